@@ -1,0 +1,3 @@
+//! Arithmetic circuits: what a prepared query runs on.
+
+pub(crate) mod tape;

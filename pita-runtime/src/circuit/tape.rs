@@ -1,0 +1,35 @@
+//! The circuit as inference leaves it: a straight line of sums of two products.
+
+use crate::error::Error;
+use crate::param::Param;
+use crate::wide::Wide;
+
+/// A value that a request supplies.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Input {
+    /// The value of `Tape::params[i]`.
+    Param(u32),
+    /// The probability that a choice picks no head: `remainder` of its heads' probabilities.
+    Rest { params: Vec<u32>, fixed: Vec<f64> },
+    /// 0 if the observable was seen to have the other truth value, and 1 otherwise.
+    Allows { observable: u32, value: bool },
+}
+
+/// Slots are numbered through `constants`, then `inputs`, then `nodes`. No value is negative.
+#[derive(Clone, Debug)]
+pub(crate) struct Tape {
+    /// The first two are 0 and 1. Others may lie below the range of `f64`.
+    pub constants: Vec<Wide>,
+    pub inputs: Vec<Input>,
+    /// `[a, b, c, d]` computes `a * b + c * d` from earlier slots. An output needs every node.
+    pub nodes: Vec<[u32; 4]>,
+    pub params: Vec<Param>,
+    pub observables: usize,
+    /// The slot of the evidence's probability, or `None` if there is nothing to divide by.
+    pub evidence: Option<u32>,
+    /// For each goal, the slot of the probability that it and the evidence hold.
+    pub goals: Vec<u32>,
+    /// The slot of the probability that a goal or the evidence is undefined, and the error to give
+    /// when that is not zero.
+    pub undefined: Option<(u32, Error)>,
+}

@@ -1,0 +1,85 @@
+//! The one error type.
+
+use std::fmt;
+
+/// A `Result` whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A probability is NaN or out of range, or those of one choice sum to more than 1.
+    Probability,
+    /// The evidence has probability zero.
+    ImpossibleEvidence,
+    /// The query or the evidence is undefined in some worlds.
+    Unsound,
+    /// A variable has no value where one is needed.
+    Unbound,
+    /// Division by zero, overflow, or an undefined result.
+    Arithmetic,
+    /// A term is not of the type that a built-in, a Rust function or a conversion needs.
+    Type,
+    /// The program asks for something that has no meaning, such as recursion through `findall`.
+    Program,
+    /// A Rust function that a rule called returned an error.
+    Function,
+    /// A method was given an argument that it cannot take.
+    Argument,
+    /// A table of facts cannot be read.
+    Load,
+    /// The query ran into one of its [`Limits`](crate::Limits).
+    Limit,
+    /// The query was stopped through a [`Canceller`](crate::Canceller).
+    Cancelled,
+}
+
+/// Why a call failed. The message names the cause and, where a clause is at fault, its place.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    place: Option<String>,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, message: message.into(), place: None }))
+    }
+
+    /// Names the place, unless the error has one: the innermost place is the most precise.
+    #[cold]
+    pub(crate) fn at(mut self, place: impl FnOnce() -> String) -> Self {
+        self.0.place.get_or_insert_with(place);
+        self
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = &self.0.place {
+            write!(f, "{place}: ")?;
+        }
+        f.write_str(&self.0.message)
+    }
+}
+
+// `main` and `unwrap` print this form, so it has to read as well as `Display`.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.0.kind)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,11 @@
+//! The inference engine behind the `pita` crate, which re-exports all that is meant for users.
+
+mod circuit;
+mod error;
+mod limits;
+mod param;
+mod wide;
+
+pub use error::{Error, ErrorKind, Result};
+pub use limits::{Canceller, Limits, Phase, Progress};
+pub use param::Param;

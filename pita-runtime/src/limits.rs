@@ -1,0 +1,247 @@
+//! Limits, cancellation and progress, and the watch that applies them to one query.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// How much one query may use. Reaching a limit is an error of kind [`ErrorKind::Limit`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Wall-clock time. The default is none.
+    pub time: Option<Duration>,
+    /// Bytes of tables, BDDs and circuits, estimated from their sizes. The default is 3 GiB.
+    pub memory: usize,
+    /// Calls and answers derived. The default is 20 million.
+    pub rows: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time: None, memory: 3 << 30, rows: 20_000_000 }
+    }
+}
+
+impl Limits {
+    /// These limits with another [`time`](Self::time).
+    #[must_use]
+    pub fn with_time(self, time: Duration) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// These limits with another [`memory`](Self::memory).
+    #[must_use]
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// These limits with another number of [`rows`](Self::rows).
+    #[must_use]
+    pub fn with_rows(self, rows: usize) -> Self {
+        Self { rows, ..self }
+    }
+}
+
+/// Stops a model's query from another thread.
+#[derive(Clone, Debug)]
+pub struct Canceller(Arc<AtomicBool>);
+
+impl Canceller {
+    /// Makes the query that is running fail with [`ErrorKind::Cancelled`]. If none is running, the
+    /// next one fails. Later queries are not affected.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// A stage in answering a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Phase {
+    /// The rules derive answers and their explanations.
+    Deriving,
+    /// Explanations become BDDs and circuits.
+    Compiling,
+    /// Bounds tighten.
+    Bounding,
+    /// Worlds are sampled.
+    Sampling,
+}
+
+/// How far a long query has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The stage that is running.
+    pub phase: Phase,
+    /// The time since the query began.
+    pub elapsed: Duration,
+    /// The part of the stage that is done, from 0 to 1, where that is known.
+    pub fraction: Option<f64>,
+}
+
+type Listener = Arc<Mutex<dyn FnMut(Progress) + Send>>;
+
+/// What a model's owner has set up for all of its queries.
+#[derive(Clone, Default)]
+pub(crate) struct Controls {
+    pub limits: Limits,
+    pub listener: Option<Listener>,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl Controls {
+    pub fn canceller(&self) -> Canceller {
+        Canceller(Arc::clone(&self.cancelled))
+    }
+}
+
+/// Units of work, each a few nanoseconds, between two looks at the clock.
+const STRIDE: usize = 1 << 13;
+const REPORT_EVERY: Duration = Duration::from_millis(50);
+
+/// Applies the controls to one query. Every loop that can run long calls [`Watch::tick`].
+#[derive(Clone)]
+pub(crate) struct Watch {
+    controls: Controls,
+    start: Instant,
+    /// Bytes that earlier stages still hold.
+    held: Cell<usize>,
+    work: Cell<usize>,
+    next_check: Cell<usize>,
+    /// The work after which a trial gives up.
+    allowance: usize,
+    next_report: Cell<Duration>,
+    phase: Cell<Phase>,
+    fraction: Cell<Option<f64>>,
+}
+
+impl Default for Watch {
+    fn default() -> Self {
+        Self::new(Controls::default())
+    }
+}
+
+impl Watch {
+    pub fn new(controls: Controls) -> Self {
+        Self {
+            controls,
+            start: Instant::now(),
+            held: Cell::new(0),
+            work: Cell::new(0),
+            next_check: Cell::new(STRIDE),
+            allowance: usize::MAX,
+            next_report: Cell::new(REPORT_EVERY),
+            phase: Cell::new(Phase::Deriving),
+            fraction: Cell::new(None),
+        }
+    }
+
+    /// A watch for an attempt that may fail: it also reaches its limit after `work` more units.
+    pub fn trial(&self, work: usize) -> Self {
+        let allowance = self.allowance.min(self.work.get().saturating_add(work));
+        Self { allowance, ..self.clone() }
+    }
+
+    /// A watch that also reaches its limit `time` from now, and reports no progress.
+    pub fn within(&self, time: Duration) -> Self {
+        let mut watch = self.clone();
+        let end = self.start.elapsed().saturating_add(time);
+        watch.controls.limits.time = Some(self.limits().time.map_or(end, |limit| limit.min(end)));
+        watch.controls.listener = None;
+        watch
+    }
+
+    /// Turns the limit of a trial into `None`, and passes on every other error.
+    pub fn settle<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(error) if error.kind() == ErrorKind::Limit => self.check().map(|()| None),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.controls.limits
+    }
+
+    /// The units of work counted so far.
+    pub fn work(&self) -> usize {
+        self.work.get()
+    }
+
+    pub fn enter(&self, phase: Phase) {
+        self.phase.set(phase);
+        self.fraction.set(None);
+    }
+
+    /// Records the part of the phase that is done, for the next report.
+    pub fn advance(&self, done: usize, total: usize) {
+        self.fraction.set(Some(done as f64 / total.max(1) as f64));
+    }
+
+    /// Counts work, and now and then checks the limits.
+    #[inline]
+    pub fn tick(&self, work: usize) -> Result<()> {
+        let done = self.work.get().saturating_add(work);
+        self.work.set(done);
+        if done < self.next_check.get() { Ok(()) } else { self.check() }
+    }
+
+    /// Checks for cancellation and the time limit now, and reports progress if that is due.
+    #[cold]
+    pub fn check(&self) -> Result<()> {
+        self.next_check.set(self.work.get().saturating_add(STRIDE));
+        if self.controls.cancelled.swap(false, Ordering::Relaxed) {
+            return Err(Error::new(ErrorKind::Cancelled, "the query was cancelled"));
+        }
+        if self.work.get() > self.allowance {
+            return Err(Error::new(ErrorKind::Limit, "a trial reached its limit of work"));
+        }
+        let elapsed = self.start.elapsed();
+        if let Some(time) = self.limits().time.filter(|&time| elapsed > time) {
+            return Err(self.exceeded(&format!("time limit of {time:?}"), "with_time"));
+        }
+        if let Some(listener) = &self.controls.listener
+            && elapsed >= self.next_report.get()
+        {
+            self.next_report.set(elapsed + REPORT_EVERY);
+            let progress =
+                Progress { phase: self.phase.get(), elapsed, fraction: self.fraction.get() };
+            listener.lock().unwrap_or_else(PoisonError::into_inner)(progress);
+        }
+        Ok(())
+    }
+
+    /// Records the bytes that earlier stages hold while later ones run.
+    pub fn hold(&self, bytes: usize) {
+        self.held.set(bytes);
+    }
+
+    /// The bytes that the running stage may use.
+    pub fn spare_memory(&self) -> usize {
+        self.limits().memory.saturating_sub(self.held.get())
+    }
+
+    /// Fails if the running stage needs more than its share of memory.
+    pub fn fit(&self, bytes: usize) -> Result<()> {
+        if bytes <= self.spare_memory() { Ok(()) } else { Err(self.out_of_memory()) }
+    }
+
+    pub fn out_of_memory(&self) -> Error {
+        self.exceeded(&format!("memory limit of {} bytes", self.limits().memory), "with_memory")
+    }
+
+    /// The error for a limit, with the `Limits` method that raises it.
+    pub fn exceeded(&self, limit: &str, method: &str) -> Error {
+        let other = match self.phase.get() {
+            Phase::Compiling => ", or approximate with `Model::bounds` or `Model::estimate`",
+            _ => "",
+        };
+        let advice = format!("raise it with `Model::set_limits` and `Limits::{method}`{other}");
+        Error::new(ErrorKind::Limit, format!("the query reached the {limit}; {advice}"))
+    }
+}

@@ -1,0 +1,1 @@
+//! Probabilistic logic programming compiled into Rust.
