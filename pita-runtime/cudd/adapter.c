@@ -1,0 +1,62 @@
+/* Adapts CUDD 2.5.1 without editing it. The files included below are compiled only here, each with
+ * a macro changed, and the functions at the end are those of version 3.0 that pita calls. */
+
+#include <string.h>
+
+#include "util.h"
+#include "cuddInt.h"
+
+/* Drops the `rcsid` that every file defines. It must follow the headers, where it stubs macros. */
+#define lint
+
+static int told_to_stop(DdManager *dd) {
+    if (dd->terminationCallback == NULL || !dd->terminationCallback(dd->tcbArg)) return 0;
+    dd->errorCode = CUDD_TERMINATION;
+    return 1;
+}
+
+/* CUDD asks the termination callback only when it makes a node, and an operation whose result is
+ * small can run for long without making one. `statLine` opens every recursive step. */
+#undef statLine
+#define statLine(dd) \
+    if (((long long)(dd)->cacheMisses & 0xfff) == 0 && told_to_stop(dd)) return 0
+#include "cuddBddAbs.c"
+#include "cuddBddIte.c"
+#include "cuddCompose.c"
+
+/* Group sifting never asks. Failing a swap would tear a group apart, so the answer is ignored:
+ * the callback ends sifting by withdrawing its budget. */
+#define cuddSwapInPlace(dd, x, y) (told_to_stop(dd), cuddSwapInPlace(dd, x, y))
+#include "cuddGroup.c"
+#undef cuddSwapInPlace
+
+/* Finding which variables interact is quadratic for each root, and cannot be interrupted. It only
+ * speeds up sifting, so with many variables assume that all of them do. */
+#define cuddInitInteract find_interactions
+#include "cuddInteract.c"
+#undef cuddInitInteract
+
+int cuddInitInteract(DdManager *dd) {
+    size_t n = dd->size, words = n * (n - 1) / 2 / (8 * sizeof(long)) + 1;
+    if (n <= 256) return find_interactions(dd);
+    dd->interact = ALLOC(long, words);
+    if (dd->interact == NULL) return 0;
+    memset(dd->interact, 0xff, words * sizeof(long));
+    return 1;
+}
+
+/* The reserve for when memory runs out is a share of the memory target. One of megabytes would
+ * cost each manager two system calls. */
+#undef DD_STASH_FRACTION
+#define DD_STASH_FRACTION (maxMemory / 65536 + 1)
+#include "cuddInit.c"
+
+DdNode *(Cudd_T)(DdNode *node) { return Cudd_T(node); }
+
+DdNode *(Cudd_E)(DdNode *node) { return Cudd_E(node); }
+
+DD_OOMFP Cudd_InstallOutOfMemoryHandler(DD_OOMFP handler) {
+    DD_OOMFP old = MMoutOfMemory;
+    MMoutOfMemory = handler;
+    return old;
+}

@@ -1,0 +1,321 @@
+//! A CUDD manager's life, and how a query's limits reach into it.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::panic::{self, AssertUnwindSafe};
+use std::ptr::{self, NonNull};
+use std::sync::{Mutex, MutexGuard, Once, TryLockError};
+use std::thread;
+use std::time::Duration;
+
+use cudd_sys::cudd::{self as sys, Cudd_AggregationType, Cudd_ReorderingType};
+use cudd_sys::{DdManager, mtr};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Watch;
+
+/// CUDD numbers variables with half a word.
+const MAX_VARIABLES: usize = if usize::BITS < 64 { 0xfffe } else { 1 << 28 };
+/// Operations recurse once per level. This leaves room for a caller that does so too.
+const STACK_PER_LEVEL: usize = 1024;
+const STACK_BASE: usize = 192 << 10;
+/// A variable's subtable, projection node and share of the first cache.
+const BYTES_PER_VARIABLE: usize = 384;
+/// Garbage is left alone until the subtables have this many slots, which is about 32 MB of nodes.
+const LOOSE_SLOTS: u32 = 1 << 18;
+const MAX_CACHE_SLOTS: usize = 1 << 23;
+const CACHE_SLOT_BYTES: usize = 32;
+
+const WORK_PER_CALL: usize = 10;
+const WORK_PER_NODE: usize = 8;
+const WORK_PER_LOOKUP: usize = 2;
+
+/// Sifting needs a bit for each pair of variables.
+const MAX_SIFTED_VARIABLES: usize = 1 << 14;
+/// Interrupted sifting must still move one group back, which visits up to every node.
+const MAX_SIFTED_NODES: usize = 1 << 22;
+/// One round of sifting visits about this many nodes at most.
+const SIFTING_VISITS: usize = 1 << 27;
+const MAX_GROWTH: f64 = 1.2;
+
+/// Reordering keeps its state in static variables.
+static REORDERING: Mutex<()> = Mutex::new(());
+
+/// What the managers of one thread have done, for tests.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CuddAudit {
+    /// Managers created.
+    pub opened: usize,
+    /// Managers destroyed.
+    pub closed: usize,
+    /// Rounds of sifting.
+    pub siftings: usize,
+    /// Nodes that were still referenced when their manager was destroyed.
+    pub leaked: usize,
+}
+
+thread_local!(static AUDIT: Cell<CuddAudit> = Cell::default());
+
+impl CuddAudit {
+    /// The counts of the calling thread.
+    pub fn of_this_thread() -> Self {
+        AUDIT.get()
+    }
+
+    fn record(change: impl FnOnce(&mut Self)) {
+        let mut audit = AUDIT.get();
+        change(&mut audit);
+        AUDIT.set(audit);
+    }
+}
+
+/// Why the callback stopped CUDD.
+enum Stop {
+    Error(Error),
+    /// The progress listener panicked, and unwinding must not cross C frames.
+    Panic(Box<dyn Any + Send>),
+}
+
+/// Owns BDDs over a fixed set of variables.
+pub(crate) struct Manager {
+    raw: NonNull<DdManager>,
+    /// Outlives the manager, which `run` only lends out.
+    watch: NonNull<Watch>,
+    variables: u32,
+    /// The first variable and size of each group that CUDD has yet to be told of.
+    groups: Cell<Vec<(u32, u32)>>,
+    /// The constants and variables, which CUDD itself holds.
+    permanent_nodes: usize,
+    /// The counts of nodes and cache lookups that the watch has been charged for.
+    charged: Cell<(usize, usize)>,
+    sifting: Cell<bool>,
+    stop: Cell<Option<Stop>>,
+}
+
+impl Manager {
+    /// Lends `work` a manager whose variables, from 0, form consecutive groups of these sizes.
+    pub fn run<T>(
+        watch: &Watch,
+        groups: &[u32],
+        work: impl FnOnce(&Manager) -> Result<T>,
+    ) -> Result<T> {
+        let variables = groups.iter().fold(0_usize, |sum, &size| sum.saturating_add(size as usize));
+        if variables > MAX_VARIABLES {
+            let message = format!("the query is over CUDD's limit of {MAX_VARIABLES} variables");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        watch.fit(variables * BYTES_PER_VARIABLE)?;
+        watch.tick(variables.saturating_mul(WORK_PER_NODE))?;
+        let stack = STACK_BASE + variables * STACK_PER_LEVEL;
+        stacker::maybe_grow(stack, stack + STACK_BASE, || {
+            let manager = Self::new(watch, groups, variables as u32)?;
+            let address = ptr::from_ref(&manager).cast_mut().cast();
+            // SAFETY: `manager` stays at this address until its `drop` destroys the CUDD manager.
+            unsafe { sys::Cudd_RegisterTerminationCallback(manager.raw(), poll, address) };
+            work(&manager)
+        })
+    }
+
+    fn new(watch: &Watch, sizes: &[u32], variables: u32) -> Result<Self> {
+        static HANDLER: Once = Once::new();
+        // The default handler exits the process. CUDD swaps this one in and out around some
+        // allocations, so with any other, threads would race to restore different values.
+        // SAFETY: no manager exists yet, so nothing else touches the global.
+        HANDLER.call_once(|| unsafe { Cudd_InstallOutOfMemoryHandler(Cudd_OutOfMem) });
+
+        let spare = watch.spare_memory();
+        // Past this target CUDD collects garbage eagerly. A stock build also allocates and clears
+        // tables in proportion to it.
+        let ceiling = if cfg!(bundled_cudd) { usize::MAX } else { 64 << 20 };
+        let target = (spare / 2).min(ceiling).clamp(1 << 16, u32::MAX as usize);
+        let slots = (2048 / variables.max(1)).clamp(8, 64);
+        // SAFETY: any sizes are valid, and failure gives null.
+        let raw = unsafe { sys::Cudd_Init(variables, 0, slots, 256, target) };
+        let raw = NonNull::new(raw).ok_or_else(system_memory)?;
+        CuddAudit::record(|audit| audit.opened += 1);
+        let cache = (spare / 8 / CACHE_SLOT_BYTES).clamp(256, MAX_CACHE_SLOTS);
+        // SAFETY: the manager is live.
+        let permanent_nodes = unsafe {
+            sys::Cudd_SetLooseUpTo(raw.as_ptr(), LOOSE_SLOTS);
+            sys::Cudd_SetMaxCacheHard(raw.as_ptr(), cache as u32);
+            sys::Cudd_SetGroupcheck(raw.as_ptr(), Cudd_AggregationType::CUDD_NO_CHECK);
+            sys::Cudd_ReadKeys(raw.as_ptr()) as usize
+        };
+        let spans = sizes.iter().scan(0, |next, &size| {
+            *next += size;
+            Some((*next - size, size))
+        });
+        Ok(Self {
+            raw,
+            watch: NonNull::from(watch),
+            variables,
+            groups: Cell::new(spans.filter(|&(_, size)| size > 1).collect()),
+            permanent_nodes,
+            charged: Cell::new((permanent_nodes, 0)),
+            sifting: Cell::new(false),
+            stop: Cell::new(None),
+        })
+    }
+
+    pub(super) fn raw(&self) -> *mut DdManager {
+        self.raw.as_ptr()
+    }
+
+    pub(super) fn watch(&self) -> &Watch {
+        // SAFETY: `run` borrows the watch for longer than the manager lives.
+        unsafe { self.watch.as_ref() }
+    }
+
+    /// A variable's index as CUDD takes it.
+    pub(super) fn index(&self, var: u32) -> c_int {
+        assert!(var < self.variables, "the manager has no variable {var}");
+        var as c_int
+    }
+
+    /// The variable's position in the current order, from 0 at the top.
+    pub fn level(&self, var: u32) -> u32 {
+        // SAFETY: the manager is live and has this variable.
+        unsafe { sys::Cudd_ReadPerm(self.raw(), self.index(var)) as u32 }
+    }
+
+    /// The nodes that are referenced now, one for each variable included.
+    pub fn live_nodes(&self) -> usize {
+        // SAFETY: the manager is live.
+        unsafe { (sys::Cudd_ReadKeys(self.raw()) - sys::Cudd_ReadDead(self.raw())) as usize }
+    }
+
+    /// The most nodes that were referenced at once.
+    pub fn peak_nodes(&self) -> usize {
+        // SAFETY: the manager is live.
+        unsafe { sys::Cudd_ReadPeakLiveNodeCount(self.raw()) as u32 as usize }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        // SAFETY: the manager is live.
+        unsafe { sys::Cudd_ReadMemoryInUse(self.raw()) }
+    }
+
+    /// Moves each group in turn to where the live BDDs are smallest. The effort is bounded, and a
+    /// manager too large to sift within the bound is left as it is.
+    pub fn sift(&self) -> Result<()> {
+        let (variables, nodes) = (self.variables as usize, self.live_nodes());
+        if !(2..=MAX_SIFTED_VARIABLES).contains(&variables) || nodes > MAX_SIFTED_NODES {
+            return Ok(());
+        }
+        self.watch().fit(self.bytes() + variables * variables / 16)?;
+        let _alone = self.wait_for_turn()?;
+        CuddAudit::record(|audit| audit.siftings += 1);
+        // CUDD searches its groups from the top, so adding them from the bottom is linear.
+        for (first, size) in self.groups.take().into_iter().rev() {
+            // SAFETY: the variables exist, and nothing has been reordered yet.
+            if unsafe { sys::Cudd_MakeTreeNode(self.raw(), first, size, mtr::MTR_FIXED) }.is_null()
+            {
+                return Err(system_memory());
+            }
+        }
+        let swaps = (SIFTING_VISITS / self.swap_visits()) as c_int;
+        self.sifting.set(true);
+        // SAFETY: the manager is live, no operation is under way, and the lock guards the statics.
+        let done = unsafe {
+            sys::Cudd_SetSiftMaxSwap(self.raw(), swaps);
+            sys::Cudd_SetMaxGrowth(self.raw(), MAX_GROWTH);
+            sys::Cudd_ReduceHeap(self.raw(), Cudd_ReorderingType::CUDD_REORDER_GROUP_SIFT, 0)
+        };
+        self.sifting.set(false);
+        self.conclude(done != 0)
+    }
+
+    fn wait_for_turn(&self) -> Result<MutexGuard<'static, ()>> {
+        loop {
+            self.watch().check()?;
+            match REORDERING.try_lock() {
+                Ok(guard) => return Ok(guard),
+                Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
+                // Blocking would put the wait beyond the reach of limits and cancellation.
+                Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_micros(250)),
+            }
+        }
+    }
+
+    /// What swapping two levels costs on average, in nodes visited.
+    fn swap_visits(&self) -> usize {
+        16 + 2 * self.live_nodes() / self.variables as usize
+    }
+
+    /// Charges the watch for what CUDD has done since the last time.
+    fn charge(&self) -> Result<()> {
+        // SAFETY: these read counters of a live manager, which is sound within an operation too.
+        let (nodes, lookups) = unsafe {
+            (sys::Cudd_ReadKeys(self.raw()) as usize, sys::Cudd_ReadCacheLookUps(self.raw()))
+        };
+        let (old_nodes, old_lookups) = self.charged.replace((nodes, lookups as usize));
+        let visits = if self.sifting.get() { self.swap_visits() } else { 0 };
+        let work = WORK_PER_CALL
+            + WORK_PER_NODE * (nodes.saturating_sub(old_nodes) + visits)
+            + WORK_PER_LOOKUP * (lookups as usize).saturating_sub(old_lookups);
+        self.watch().fit(self.bytes())?;
+        self.watch().tick(work)
+    }
+
+    /// Ends a call into CUDD: gives the reason if it was stopped or failed, and charges for it.
+    pub(super) fn conclude(&self, succeeded: bool) -> Result<()> {
+        match self.stop.take() {
+            Some(Stop::Error(error)) => Err(error),
+            Some(Stop::Panic(payload)) => panic::resume_unwind(payload),
+            None if succeeded => self.charge(),
+            None => Err(system_memory()),
+        }
+    }
+}
+
+impl Drop for Manager {
+    fn drop(&mut self) {
+        let leaked = self.live_nodes() - self.permanent_nodes;
+        // SAFETY: the manager is live. This scan also finds references to the permanent nodes.
+        let held = cfg!(debug_assertions).then(|| unsafe { sys::Cudd_CheckZeroRef(self.raw()) });
+        let leaked = leaked.max(held.unwrap_or(0) as usize);
+        // SAFETY: every `Bdd` borrows the manager, so none is left to use it.
+        unsafe { sys::Cudd_Quit(self.raw()) };
+        CuddAudit::record(|audit| {
+            audit.closed += 1;
+            audit.leaked += leaked;
+        });
+        debug_assert!(leaked == 0 || thread::panicking(), "{leaked} BDD nodes are still held");
+    }
+}
+
+/// CUDD's termination callback: it calls this every so often, and gives up if the answer is 1.
+extern "C" fn poll(manager: *const c_void) -> c_int {
+    // SAFETY: `run` registered this address, and only shared references to the manager exist.
+    let manager = unsafe { &*manager.cast::<Manager>() };
+    let stop = manager.stop.take().or_else(|| {
+        match panic::catch_unwind(AssertUnwindSafe(|| manager.charge())) {
+            Ok(outcome) => outcome.err().map(Stop::Error),
+            Err(payload) => Some(Stop::Panic(payload)),
+        }
+    });
+    let stopped = stop.is_some();
+    manager.stop.set(stop);
+    if stopped && manager.sifting.get() {
+        // With no budget, sifting returns the group that it is moving to its best place and ends.
+        // SAFETY: these only store numbers, which sifting reads afresh at each step.
+        unsafe {
+            sys::Cudd_SetSiftMaxSwap(manager.raw(), 0);
+            sys::Cudd_SetMaxGrowth(manager.raw(), 0.0);
+        }
+    }
+    c_int::from(stopped)
+}
+
+fn system_memory() -> Error {
+    Error::new(ErrorKind::Limit, "the query reached the limit of the system's memory in CUDD")
+}
+
+// `cudd-sys` declares the installer to take a safe function, which the handler is not.
+unsafe extern "C" {
+    fn Cudd_OutOfMem(size: usize);
+    fn Cudd_InstallOutOfMemoryHandler(handler: unsafe extern "C" fn(usize));
+}

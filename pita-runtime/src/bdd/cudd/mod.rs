@@ -1,0 +1,13 @@
+//! The one safe layer over CUDD. It owns reference counts, failures, stack depth and CUDD's global
+//! state. A manager lives for one call of [`Manager::run`], so no BDD outlives a query.
+
+mod export;
+mod handle;
+mod manager;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use export::{Diagram, Node};
+pub(crate) use handle::Bdd;
+pub use manager::CuddAudit;
+pub(crate) use manager::Manager;

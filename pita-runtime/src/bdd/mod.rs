@@ -1,0 +1,3 @@
+//! Binary decision diagrams: the general method of inference.
+
+pub(crate) mod cudd;
