@@ -1,0 +1,68 @@
+"""The sections on repeated requests to a prepared circuit."""
+
+import random
+from collections.abc import Iterable
+from dataclasses import replace
+
+import graphs
+from bayesian import Network
+from crate import SCRATCH, save
+from data import Skip
+from peers import driver
+from process import Outcome
+from program import Choice
+from report import duration, ratio, table
+from session import PEER_TOLERANCE, Session, agree, note
+
+REQUESTS = 512
+
+
+def lines(name: str, rows: Iterable[Iterable[object]]) -> str:
+    """Write a file with a line for each row, and return its path."""
+    return str(save(SCRATCH / name, "".join(" ".join(map(str, row)) + "\n" for row in rows)))
+
+
+def compared(session: Session, ours: Outcome, peer: str, module: str, arguments: list[str]) -> str:
+    """The table of our cost per request, one by one and in a batch, against the peer's."""
+    ways = {"pita, one request at a time": "seconds", "pita, in a batch": "batch"}
+    rows = [[way, duration(ours.figures[figure]), ""] for way, figure in ways.items()]
+    try:
+        theirs = session.once([*driver(module, module), *arguments])
+    except Skip as reason:
+        note(f"{peer} {reason}")
+    else:
+        if not agree(ours.group("P"), theirs.group("P"), PEER_TOLERANCE):
+            session.fault(f"{peer} gave other answers to the same requests")
+        for row, figure in zip(rows, ways.values(), strict=True):
+            row[-1] = ratio(theirs.seconds / ours.figures[figure])
+        rows.insert(0, [peer, duration(theirs.seconds), ratio(1)])
+    return table("system|time per request|rate over the peer's", rows)
+
+
+def new_probabilities(session: Session) -> str:
+    graph, draw = graphs.grid(session.data, 4), random.Random(0)
+    edges = lines("edges.txt", ((a, b) for a, b, _ in graph.edges))
+    rows = ([draw.uniform(0.05, 0.95) for _ in graph.edges] for _ in range(REQUESTS))
+    requests = lines("probabilities.txt", rows)
+    program = graph.program()
+    rules = [clause for clause in program.clauses if not isinstance(clause, Choice)]
+    text = replace(program, clauses=[":- input(link/2).", *rules]).problog()
+    probe = session.crate.build("warm", {"links": text})["links"]
+    facts = lines("facts.txt", ([f"link({a},{b})"] for a, b, _ in graph.edges))
+    ours = session.once([probe, "probabilities", program.queries[0], facts, requests])
+    arguments = [graph.source, graph.target, edges, requests]
+    return compared(session, ours, "PySDD's `propagate`", "pysdd", arguments)
+
+
+def new_evidence(session: Session) -> str:
+    network, draw = Network(session.data.network("alarm")), random.Random(0)
+    symptoms = [network.atoms(node) for node in network.symptoms()]
+    rows = ([draw.randrange(len(states)) for states in symptoms] for _ in range(REQUESTS))
+    requests = lines("states.txt", rows)
+    text = replace(network.diagnosis(), evidence={}).problog()
+    probe = session.crate.build("warm", {"alarm": text})["alarm"]
+    goal = network.atoms(network.cause())[0]
+    ours = session.once([probe, "evidence", goal, lines("symptoms.txt", symptoms), requests])
+    file = str(session.data.path("alarm.bif"))
+    arguments = [file, requests, network.cause(), *network.symptoms()]
+    return compared(session, ours, "pyAgrum's `LazyPropagation`", "pyagrum", arguments)
