@@ -1,0 +1,103 @@
+//! Seeded random programs, with one clause a line.
+
+mod draft;
+mod facts;
+mod ground_rules;
+mod relational;
+mod rule_sets;
+
+use fastrand::Rng;
+
+pub use rule_sets::{RULE_SETS, RuleSet};
+
+use crate::{Program, Term, Worlds};
+use draft::Draft;
+
+/// The program for a seed, with queries and perhaps evidence. The oracle can list its worlds.
+pub fn program(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    loop {
+        let mut draft = Draft::new(rng.fork(), true);
+        match seed % 10 {
+            0..=3 => relational::write(&mut draft),
+            4 | 5 => ground_rules::normal_program(&mut draft),
+            6 => ground_rules::bayesian_network(&mut draft),
+            _ => draft.pick(RULE_SETS).write(&mut draft),
+        }
+        let Some(worlds) = Worlds::new(&Program::read(&draft.text())) else { continue };
+        if worlds.choices().len() >= 2 && worlds.interesting().len() >= 4 {
+            add_questions(&mut draft, &worlds);
+            return draft.text();
+        }
+    }
+}
+
+fn add_questions(draft: &mut Draft, worlds: &Worlds) {
+    for _ in 0..draft.rng.usize(1..=4) {
+        let goal = goal(worlds, &mut draft.rng);
+        draft.line(format!("query({goal})."));
+    }
+    for _ in 0..draft.pick(&[0, 0, 0, 1, 1, 2, 3]) {
+        let seen = observation(worlds, &mut draft.rng);
+        let line = match seen.negated() {
+            _ if draft.chance(0.3) => format!("evidence({seen})."),
+            Some(atom) => format!("evidence({atom}, false)."),
+            None => format!("evidence({seen}, true)."),
+        };
+        draft.line(line);
+    }
+}
+
+/// A ground atom of a program that has some. Most are derived, and neither certain nor impossible.
+pub fn atom(worlds: &Worlds, rng: &mut Rng) -> Term {
+    let mut atoms = worlds.interesting();
+    if atoms.is_empty() || rng.f64() < 0.2 {
+        atoms = worlds.atoms().collect();
+    }
+    atoms[rng.usize(..atoms.len())].clone()
+}
+
+/// A ground atom or its negation.
+pub fn observation(worlds: &Worlds, rng: &mut Rng) -> Term {
+    let atom = atom(worlds, rng);
+    if rng.f64() < 0.4 { atom.negation() } else { atom }
+}
+
+/// An atom that may be negated, or have free arguments, or match nothing.
+pub fn goal(worlds: &Worlds, rng: &mut Rng) -> Term {
+    let atom = atom(worlds, rng);
+    let (name, args) = atom.parts();
+    let mut args = args.to_vec();
+    match rng.usize(..10) {
+        0 => return atom.negation(),
+        1..=3 => {
+            for (i, arg) in args.iter_mut().enumerate() {
+                if rng.f64() < 0.6 && !rule_sets::needs_argument(name, i) {
+                    *arg = Term::Var(format!("X{}", rng.usize(..4)));
+                }
+            }
+        }
+        4 => {
+            let other = self::atom(worlds, rng);
+            if other.parts().0 == name && other.parts().1.len() == args.len() && !args.is_empty() {
+                args[0] = other.parts().1[0].clone();
+            }
+        }
+        _ => {}
+    }
+    Term::fun(name, args)
+}
+
+/// Probabilities for the heads of one choice. Some are 0, 1 or tiny, and some sums are exactly 1.
+pub fn probabilities(heads: usize, rng: &mut Rng) -> Vec<f64> {
+    if heads == 1 && rng.f64() < 0.08 {
+        return vec![[0.0, 1.0, 1e-9, 0.5][rng.usize(..4)]];
+    }
+    let outcomes = heads + usize::from(heads == 1 || rng.bool());
+    let mut cuts: Vec<u32> = (1..outcomes).map(|_| rng.u32(1..100)).chain([0, 100]).collect();
+    if heads > 1 && rng.f64() < 0.12 {
+        cuts[0] = cuts[1];
+    }
+    cuts.sort_unstable();
+    cuts.windows(2).take(heads).map(|pair| f64::from(pair[1] - pair[0]) / 100.0).collect()
+}

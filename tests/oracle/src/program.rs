@@ -1,0 +1,118 @@
+//! Clauses, in either notation.
+
+use std::fmt;
+
+use crate::arithmetic::probability;
+use crate::read::read;
+use crate::term::Term;
+
+/// A certain clause, or an annotated disjunction.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Clause {
+    /// The line of the program that holds the clause, from 1.
+    pub line: usize,
+    /// The heads, which may be negated.
+    pub heads: Vec<Term>,
+    /// One for each head, or none if the clause is certain.
+    pub annotations: Vec<Term>,
+    /// `true` for a fact.
+    pub body: Term,
+}
+
+impl Clause {
+    /// The clause in `text`.
+    pub fn read(text: &str, line: usize) -> Self {
+        let term = read(text);
+        let (mut rest, body) = match term.parts() {
+            (":-", [head, body]) => (head, body.clone()),
+            _ => (&term, Term::fun("true", [])),
+        };
+        let mut clause = Self { line, heads: Vec::new(), annotations: Vec::new(), body };
+        while let (";", [first, others]) = rest.parts() {
+            clause.add_head(first);
+            rest = others;
+        }
+        clause.add_head(rest);
+        clause
+    }
+
+    fn add_head(&mut self, term: &Term) {
+        match term.parts() {
+            ("::", [annotation, head]) | (":", [head, annotation]) => {
+                self.heads.push(head.clone());
+                self.annotations.push(annotation.clone());
+            }
+            _ => self.heads.push(term.clone()),
+        }
+    }
+
+    /// The values of the annotations, which must be ground.
+    pub fn probabilities(&self) -> Vec<f64> {
+        self.annotations.iter().map(probability).collect()
+    }
+
+    /// Gives a head another probability.
+    pub fn set(&mut self, head: usize, p: f64) {
+        self.annotations[head] = Term::Float(format!("{p:?}"));
+    }
+}
+
+/// Shows the heads only, which is all of a fact.
+impl fmt::Display for Clause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (i, head) in self.heads.iter().enumerate() {
+            f.write_str(if i > 0 { "; " } else { "" })?;
+            match self.annotations.get(i) {
+                Some(annotation) => write!(f, "{}::{head}", probability(annotation))?,
+                None => write!(f, "{head}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The clauses of a program, with its own queries and evidence.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// All clauses but the facts of `query` and `evidence`.
+    pub clauses: Vec<Clause>,
+    /// The goals of `query/1`.
+    pub queries: Vec<Term>,
+    /// The goals of `evidence/1,2`, negated where they are observed false.
+    pub evidence: Vec<Term>,
+}
+
+impl Program {
+    /// Reads a program that has one clause a line. Directives and comments are passed over.
+    pub fn read(text: &str) -> Self {
+        let mut program = Self::default();
+        for (line, text) in (1..).zip(text.lines()) {
+            if text.is_empty() || text.starts_with(":-") || text.starts_with('%') {
+                continue;
+            }
+            let clause = Clause::read(text, line);
+            match clause.heads[0].parts() {
+                ("query", [goal]) => program.queries.push(goal.clone()),
+                ("evidence", [goal, value]) if value.parts().0 == "false" => {
+                    program.evidence.push(goal.negation());
+                }
+                ("evidence", [goal, ..]) => program.evidence.push(goal.clone()),
+                _ => program.clauses.push(clause),
+            }
+        }
+        program
+    }
+
+    /// The annotations written `param(name, p)`: each name, with its clause and head.
+    pub fn named(&self) -> Vec<(String, usize, usize)> {
+        let mut named = Vec::new();
+        for (index, clause) in self.clauses.iter().enumerate() {
+            for (head, annotation) in clause.annotations.iter().enumerate() {
+                if let ("param", [name, _]) = annotation.parts() {
+                    named.push((name.to_string(), index, head));
+                }
+            }
+        }
+        named
+    }
+}
