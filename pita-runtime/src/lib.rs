@@ -8,7 +8,8 @@ mod param;
 mod wide;
 
 #[doc(hidden)]
-pub use bdd::cudd::CuddAudit;
+pub use bdd::cudd::{CuddAudit, cycle_minimal_manager};
+pub use circuit::{Circuit, Evaluator};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Canceller, Limits, Phase, Progress};
 pub use param::Param;

@@ -120,12 +120,7 @@ impl Manager {
     }
 
     fn new(watch: &Watch, sizes: &[u32], variables: u32) -> Result<Self> {
-        static HANDLER: Once = Once::new();
-        // The default handler exits the process. CUDD swaps this one in and out around some
-        // allocations, so with any other, threads would race to restore different values.
-        // SAFETY: no manager exists yet, so nothing else touches the global.
-        HANDLER.call_once(|| unsafe { Cudd_InstallOutOfMemoryHandler(Cudd_OutOfMem) });
-
+        install_handler();
         let spare = watch.spare_memory();
         // Past this target CUDD collects garbage eagerly. A stock build also allocates and clears
         // tables in proportion to it.
@@ -308,6 +303,25 @@ extern "C" fn poll(manager: *const c_void) -> c_int {
         }
     }
     c_int::from(stopped)
+}
+
+fn install_handler() {
+    static HANDLER: Once = Once::new();
+    // The default handler exits the process. CUDD swaps this one in and out around some
+    // allocations, so with any other, threads would race to restore different values.
+    // SAFETY: no manager exists yet, so nothing else touches the global.
+    HANDLER.call_once(|| unsafe { Cudd_InstallOutOfMemoryHandler(Cudd_OutOfMem) });
+}
+
+/// Creates and destroys an empty manager with 1,024 cache slots: a yardstick for benchmarks.
+pub fn cycle_minimal_manager() {
+    install_handler();
+    // SAFETY: any sizes are valid, and the manager is destroyed only if it was created.
+    unsafe {
+        if let Some(raw) = NonNull::new(sys::Cudd_Init(0, 0, sys::CUDD_UNIQUE_SLOTS, 1024, 0)) {
+            sys::Cudd_Quit(raw.as_ptr());
+        }
+    }
 }
 
 fn system_memory() -> Error {

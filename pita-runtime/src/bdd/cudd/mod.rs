@@ -9,5 +9,5 @@ mod tests;
 
 pub(crate) use export::{Diagram, Node};
 pub(crate) use handle::Bdd;
-pub use manager::CuddAudit;
 pub(crate) use manager::Manager;
+pub use manager::{CuddAudit, cycle_minimal_manager};

@@ -1,0 +1,152 @@
+//! The inner loops. Indices are checked once, when a program is made, and not again per node.
+#![allow(unsafe_code)]
+
+use std::array;
+use std::ops::{Add, Mul};
+
+use fearless_simd::{Level, dispatch};
+
+/// The rows of a batch that are evaluated at once.
+pub(super) const LANES: usize = 16;
+
+/// One slot's value in each of [`LANES`] rows. The compiler turns its loops into vector code.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(super) struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    #[inline(always)]
+    pub fn splat(x: f64) -> Self {
+        Self([x; LANES])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        // `array::from_fn` and `map` may stay out of line, where they lose the target features.
+        let mut lanes = Self::splat(0.0);
+        for lane in 0..LANES {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
+    }
+}
+
+/// Runs `work` with the widest vector instructions that this processor has. That reaches only
+/// the code that is inlined into it, so `work` and what it calls are `#[inline(always)]`.
+#[inline(always)]
+pub(super) fn vectorized<T>(level: Level, work: impl FnOnce() -> T) -> T {
+    dispatch!(level, _ => work())
+}
+
+/// `f64`, or `Wide` where that underflows.
+pub(super) trait Number: Copy + Add<Output = Self> + Mul<Output = Self> {}
+
+impl<T: Copy + Add<Output = T> + Mul<Output = T>> Number for T {}
+
+/// Nodes that each fill the next slot after the leaves, so that all values remain afterwards.
+pub(super) struct Sequence {
+    leaves: usize,
+    /// Every operand is below the node's own slot.
+    nodes: Vec<[u32; 4]>,
+}
+
+/// Many nodes in a row add to the slope of one leaf, and each addition would wait for the last.
+/// So they take turns among this many partial sums.
+pub(super) const PARTIAL_SUMS: usize = 4;
+
+impl Sequence {
+    pub fn new(leaves: usize, nodes: Vec<[u32; 4]>) -> Self {
+        let earlier = |(node, slot): (&[u32; 4], usize)| node.iter().all(|&x| (x as usize) < slot);
+        assert!(nodes.iter().zip(leaves..).all(earlier), "a node reads a later slot");
+        Self { leaves, nodes }
+    }
+
+    pub fn leaves(&self) -> usize {
+        self.leaves
+    }
+
+    pub fn nodes(&self) -> &[[u32; 4]] {
+        &self.nodes
+    }
+
+    pub fn slots(&self) -> usize {
+        self.leaves + self.nodes.len()
+    }
+
+    /// The length of what `backward` works in.
+    pub fn slopes(&self) -> usize {
+        self.slots() + (PARTIAL_SUMS - 1) * self.leaves
+    }
+
+    /// Computes the nodes' values from the leaves'.
+    #[inline]
+    pub fn forward<T: Number>(&self, values: &mut [T]) {
+        assert_eq!(values.len(), self.slots());
+        for (&[a, b, c, d], slot) in self.nodes.iter().zip(self.leaves..) {
+            // SAFETY: the operands are below `slot`, which is below the length just checked.
+            unsafe {
+                let [a, b, c, d] = [a, b, c, d].map(|x| *values.get_unchecked(x as usize));
+                *values.get_unchecked_mut(slot) = a * b + c * d;
+            }
+        }
+    }
+
+    /// Passes the slopes that are seeded in the first `slots()` places down to the leaves.
+    pub fn backward<T: Number>(&self, values: &[T], slopes: &mut [T]) {
+        assert_eq!((values.len(), slopes.len()), (self.slots(), self.slopes()));
+        let copies: [usize; PARTIAL_SUMS] =
+            array::from_fn(|i| i.checked_sub(1).map_or(0, |i| self.slots() + i * self.leaves));
+        for (i, node) in self.nodes.iter().enumerate().rev() {
+            let copy = copies[i % PARTIAL_SUMS];
+            // SAFETY: the node's slot and operands are below `slots()`, and a copy of the leaves
+            // ends at or before `slopes()`. Both lengths were just checked.
+            unsafe {
+                let slope = *slopes.get_unchecked(self.leaves + i);
+                let [a, b, c, d] = node.map(|x| x as usize);
+                for (operand, factor) in [(a, b), (b, a), (c, d), (d, c)] {
+                    let offset = std::hint::select_unpredictable(operand < self.leaves, copy, 0);
+                    let sum = slopes.get_unchecked_mut(operand + offset);
+                    *sum = *sum + slope * *values.get_unchecked(factor);
+                }
+            }
+        }
+        for copy in &copies[1..] {
+            let (sums, parts) = slopes.split_at_mut(*copy);
+            for (sum, &part) in sums[..self.leaves].iter_mut().zip(&*parts) {
+                *sum = *sum + part;
+            }
+        }
+    }
+}
+
+/// Nodes that name the slot they fill, so that few slots serve many nodes and stay in the cache.
+pub(super) struct Compact {
+    slots: usize,
+    /// Four operands and a target, all below `slots`.
+    steps: Vec<[u32; 5]>,
+}
+
+impl Compact {
+    pub fn new(slots: usize, steps: Vec<[u32; 5]>) -> Self {
+        assert!(steps.as_flattened().iter().all(|&x| (x as usize) < slots), "no such slot");
+        Self { slots, steps }
+    }
+
+    pub fn slots(&self) -> usize {
+        self.slots
+    }
+
+    #[inline(always)]
+    pub fn forward(&self, values: &mut [Lanes]) {
+        assert_eq!(values.len(), self.slots);
+        for &[a, b, c, d, target] in &self.steps {
+            // SAFETY: all five are below `self.slots`, which is the length just checked.
+            unsafe {
+                let at = |slot: u32| &values.get_unchecked(slot as usize).0;
+                let (a, b, c, d) = (at(a), at(b), at(c), at(d));
+                let value = Lanes::from_fn(|i| a[i] * b[i] + c[i] * d[i]);
+                *values.get_unchecked_mut(target as usize) = value;
+            }
+        }
+    }
+}
