@@ -1,1 +1,3 @@
 //! Probabilistic logic programming compiled into Rust.
+
+pub use pita_runtime::{Circuit, Evaluator};

@@ -166,8 +166,9 @@ impl Plan {
     pub fn widen(&self, leaf: impl Fn(usize) -> f64, wide: &mut Vec<Wide>) -> Result<Wide, &Error> {
         wide.resize(self.sequence.slots(), Wide::ZERO);
         wide[..self.constants.len()].copy_from_slice(&self.constants);
-        for slot in self.constants.len()..self.sequence.leaves() {
-            wide[slot] = leaf(slot).into();
+        let inputs = self.constants.len()..self.sequence.leaves();
+        for (wide, slot) in wide[inputs.clone()].iter_mut().zip(inputs) {
+            *wide = leaf(slot).into();
         }
         self.sequence.forward(wide);
         match &self.undefined {

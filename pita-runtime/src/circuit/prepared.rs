@@ -15,6 +15,8 @@ use super::tape::Tape;
 #[derive(Clone)]
 pub struct Circuit(Arc<Plan>);
 
+type Listing<'a> = (Vec<f64>, &'a [[u32; 4]], &'a [u32]);
+
 impl Circuit {
     /// `values` are those of `tape.params`, and `horizon` is the serial of the model's next `Param`.
     pub(crate) fn new(tape: Tape, model: u64, horizon: u64, values: Vec<f64>) -> Self {
@@ -45,7 +47,7 @@ impl Circuit {
     /// For benchmarks: the values of the first slots, the nodes, and the slot of each goal jointly
     /// with the evidence. A node `[a, b, c, d]` puts `a * b + c * d` in the next slot.
     #[doc(hidden)]
-    pub fn listing(&self) -> crate::Result<(Vec<f64>, &[[u32; 4]], &[u32])> {
+    pub fn listing(&self) -> crate::Result<Listing<'_>> {
         let mut leaves = self.0.initial.clone();
         for choice in &self.0.choices {
             leaves[choice.slot] = choice.rest(|slot| self.0.initial[slot])?;

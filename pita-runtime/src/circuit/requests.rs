@@ -161,8 +161,9 @@ impl Requests<'_> {
     /// Fills in the leaves that are no constants as if no row changed them.
     #[inline(always)]
     pub fn load_shared(&self, lanes: &mut [Lanes]) {
-        for slot in self.plan.constants.len()..self.plan.sequence.leaves() {
-            lanes[slot] = Lanes::splat(self.shared[slot]);
+        let inputs = self.plan.constants.len()..self.plan.sequence.leaves();
+        for (lanes, &value) in lanes[inputs.clone()].iter_mut().zip(&self.shared[inputs]) {
+            *lanes = Lanes::splat(value);
         }
         for &(slot, rest) in &self.columns.refreshed {
             lanes[slot] = Lanes::splat(rest);
@@ -187,8 +188,8 @@ impl Requests<'_> {
             }
             Rows::Observations(rows) => {
                 let rows = self.block(rows, first);
-                for column in 0..self.width {
-                    let slot = self.plan.first_observable + 2 * column;
+                for (column, slot) in (0..self.width).zip((self.plan.first_observable..).step_by(2))
+                {
                     lanes[slot] = Lanes::from_fn(|i| f64::from(rows[i][column] != Some(false)));
                     lanes[slot + 1] = Lanes::from_fn(|i| f64::from(rows[i][column] != Some(true)));
                 }
