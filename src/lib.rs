@@ -1,3 +1,9 @@
 //! Probabilistic logic programming compiled into Rust.
 
+#[doc(hidden)]
+pub use pita_runtime::__private;
+pub use pita_runtime::{
+    Canceller, Error, ErrorKind, FromTerm, Goal, Limits, Model, Named, Param, Phase, Program,
+    Progress, Query, Result, Term,
+};
 pub use pita_runtime::{Circuit, Evaluator};

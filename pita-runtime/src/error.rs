@@ -60,6 +60,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_place(&self) -> bool {
+        self.0.place.is_some()
+    }
+
     /// What kind of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -3,8 +3,13 @@
 mod bdd;
 mod circuit;
 mod error;
+mod explanation;
 mod limits;
+mod model;
 mod param;
+mod stack;
+mod table;
+mod term;
 mod wide;
 
 #[doc(hidden)]
@@ -12,4 +17,19 @@ pub use bdd::cudd::{CuddAudit, cycle_minimal_manager};
 pub use circuit::{Circuit, Evaluator};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Canceller, Limits, Phase, Progress};
+pub use model::{Goal, Model, Named, Query};
 pub use param::Param;
+pub use table::Program;
+pub use term::{FromTerm, Term};
+
+/// What generated code needs. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::error::Result;
+    pub use crate::model::{goal, named};
+    pub use crate::table::{
+        At, Call, Code, Engine, Output, Program, Rows, Solver, Table, Test, Type, bind, restore,
+        unbound,
+    };
+    pub use crate::term::{Id, Number};
+}

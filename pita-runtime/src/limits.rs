@@ -13,15 +13,16 @@ use crate::error::{Error, ErrorKind, Result};
 pub struct Limits {
     /// Wall-clock time. The default is none.
     pub time: Option<Duration>,
-    /// Bytes of tables, BDDs and circuits, estimated from their sizes. The default is 3 GiB.
+    /// Bytes of tables, BDDs and circuits, estimated from their sizes. The default is 2 GiB.
     pub memory: usize,
-    /// Calls and answers derived. The default is 20 million.
+    /// Calls and answers derived. The default is 20 million. Rules that work without deriving
+    /// anything new stop too, after about ten joins for each row allowed.
     pub rows: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { time: None, memory: 3 << 30, rows: 20_000_000 }
+        Self { time: None, memory: 2 << 30, rows: 20_000_000 }
     }
 }
 

@@ -1,0 +1,24 @@
+//! Tables: answers derived on demand, each with its explanation.
+//!
+//! Each distinct call gets a table, which is that call's demand. [`calls`] fills tables by running
+//! the generated rule functions, and [`rule`] is what those functions call back.
+
+mod aggregate;
+mod builtins;
+mod calls;
+mod engine;
+mod facts;
+mod function;
+mod growth;
+mod inputs;
+mod meta;
+mod program;
+mod rule;
+mod text;
+
+pub use engine::{At, Call, Engine, Rows};
+pub(crate) use engine::{Possible, Row, Subsets};
+pub use function::{Output, Test};
+pub(crate) use program::{Annotation, HIDDEN};
+pub use program::{Code, Program, Solver, Table};
+pub use rule::{Type, bind, restore, unbound};

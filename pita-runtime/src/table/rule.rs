@@ -1,0 +1,396 @@
+//! What a generated rule function calls.
+//!
+//! A rule keeps its variables in a *frame*, an array in which unbound variable `i` is the term
+//! `Var(i)`. A frame is *plain* while each variable is ground or unbound, and a row is plain when
+//! each argument is ground or [`Id::ANY`]. Two plain things match by [`bind`] and
+//! [`Engine::split`], in straight-line code. Anything else goes through [`Engine::unify_row`].
+//!
+//! ```text
+//! // 0.5::p(X, f(Y)) :- q(X, Z), \+ r(Z, _), Y is Z + 1.
+//! fn rule(cx: &mut Engine, call: Call, head: u32) -> Result<()> {
+//!     fn after_q(cx: &mut Engine, from: &At, saved: &[Id], rows: &mut Rows) -> Result<()> {
+//!         while let Some((mut at, row)) = cx.next::<2>(from, rows) {
+//!             let mut v = restore::<4>(saved);
+//!             let matched = if at.plain(&row) { bind(&mut v[0], row[0]) && bind(&mut v[2], row[1]) }
+//!                           else { cx.unify_row(&mut at, &mut v, &[VAR0, VAR2], &row) };
+//!             if !matched { continue }
+//!             if !cx.none(&mut at, R, &[v[2], v[3]])? { continue }
+//!             let sum = cx.add(&at, cx.number(&at, v[2], "Z")?, Number::Int(1))?;
+//!             let (y, sum) = (v[1], cx.value(sum));
+//!             if !cx.unify(&mut at, &mut v, y, sum) { continue }
+//!             if !cx.choose(&mut at, &[v[0], v[1], v[2]], &[])? { continue }
+//!             let f = cx.compound(F, &[v[1]]);
+//!             cx.answer(&at, &[v[0], f])?;
+//!         }
+//!         Ok(())
+//!     }
+//!     let Some((mut at, row)) = cx.enter::<2>(call, CLAUSE, head) else { return Ok(()) };
+//!     let mut v = unbound::<4>();
+//!     let matched = if at.plain(&row) {
+//!         bind(&mut v[0], row[0])
+//!             && match cx.split::<1>(row[1], F) { Some([y]) => bind(&mut v[1], y), None => false }
+//!     } else { cx.unify_row(&mut at, &mut v, &[VAR0, F_OF_VAR1], &row) };
+//!     if !matched { return Ok(()) }
+//!     cx.call(&at, &v, Q, &[v[0], v[2]], after_q)
+//! }
+//! ```
+//!
+//! A call's rows always agree with its ground arguments, so only a head compares its constants, by
+//! [`Id::admits`]. A clause with several heads is one function that branches on [`At::head`].
+
+// Every `Result` here fails for one reason: the step is at fault, as its message says.
+#![allow(clippy::missing_errors_doc)]
+
+use std::cmp::Ordering;
+
+use super::engine::{At, COMPLETE, Call, Engine, Rows};
+use super::program::Annotation;
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::{Weight, Why};
+use crate::term::{Id, NIL, Number, Unifier, View, apply};
+
+/// A frame in which no variable is bound.
+#[inline]
+pub fn unbound<const N: usize>() -> [Id; N] {
+    std::array::from_fn(Id::var)
+}
+
+/// A copy of the frame that [`Engine::call`] saved.
+#[inline]
+pub fn restore<const N: usize>(saved: &[Id]) -> [Id; N] {
+    saved.first_chunk().copied().unwrap_or([Id::ANY; N])
+}
+
+/// Matches a variable of a plain frame with an argument of a plain row.
+#[inline]
+pub fn bind(variable: &mut Id, value: Id) -> bool {
+    if value != Id::ANY && variable.is_open() {
+        *variable = value;
+    }
+    value.admits(*variable)
+}
+
+impl Id {
+    /// Whether this argument of a plain row matches a ground term.
+    #[inline]
+    pub fn admits(self, constant: Self) -> bool {
+        self == constant || self == Self::ANY
+    }
+}
+
+impl At {
+    /// Whether the frame and the row are both plain.
+    #[inline]
+    pub fn plain(&self, row: &[Id]) -> bool {
+        self.fresh == 0 && !Id::any_open(row)
+    }
+
+    pub(super) fn new(call: Call) -> Self {
+        Self { call, why: Why::TRUE, clause: 0, head: 0, fresh: 0 }
+    }
+}
+
+/// A type test, named as in Prolog.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum Type {
+    Var,
+    Nonvar,
+    Atom,
+    Number,
+    Integer,
+    Float,
+    Atomic,
+    Compound,
+    Callable,
+    IsList,
+    Ground,
+    String,
+}
+
+impl Engine {
+    /// Starts a clause with the call's arguments, unless the call already holds in every world.
+    #[inline]
+    pub fn enter<const N: usize>(
+        &self,
+        call: Call,
+        clause: u32,
+        head: u32,
+    ) -> Option<(At, [Id; N])> {
+        Some((At { clause, head, ..At::new(call) }, *self.open_key(call)?.first_chunk()?))
+    }
+
+    #[inline(never)]
+    fn open_key(&self, call: Call) -> Option<&[Id]> {
+        (!self.active[call.0 as usize].proved).then(|| self.key(call))
+    }
+
+    /// The next row, and the rule with that row's explanation joined in.
+    #[inline]
+    pub fn next<const N: usize>(&mut self, from: &At, rows: &mut Rows) -> Option<(At, [Id; N])> {
+        let row = *self.next_row(from, rows, N)?.first_chunk()?;
+        Some((At { why: rows.why, ..*from }, row))
+    }
+
+    #[inline]
+    pub(super) fn next_row(&mut self, from: &At, rows: &mut Rows, arity: usize) -> Option<&[Id]> {
+        if rows.next == rows.end {
+            return None;
+        }
+        let start = rows.start + rows.next * (arity + usize::from(rows.uncertain));
+        rows.next += 1;
+        if rows.uncertain {
+            rows.why = self.join_row(from.why, rows.source, start + arity);
+        }
+        self.words(rows.source).get(start..start + arity)
+    }
+
+    #[inline]
+    fn words(&self, source: u32) -> &[Id] {
+        if source == COMPLETE {
+            &self.rows
+        } else {
+            self.active.get(source as usize).map_or(&[], |table| &table.rows)
+        }
+    }
+
+    #[inline(never)]
+    fn join_row(&mut self, body: Why, source: u32, word: usize) -> Why {
+        let row = Why(self.words(source)[word].0);
+        self.graph.and(body, row)
+    }
+
+    /// The arguments of `term`, an argument of a plain row, if it can have this name and arity.
+    #[inline]
+    pub fn split<const N: usize>(&self, term: Id, name: Id) -> Option<[Id; N]> {
+        if term == Id::ANY {
+            return Some([Id::ANY; N]);
+        }
+        let (found, args) = self.terms.functor(term);
+        if found == name { args.try_into().ok() } else { None }
+    }
+
+    /// The term `name(args...)`.
+    pub fn compound(&mut self, name: Id, args: &[Id]) -> Id {
+        self.fuel -= 6;
+        self.terms.compound(name, args)
+    }
+
+    /// A static term with the frame's values for its variables: for terms too large to spell out.
+    pub fn build(&mut self, frame: &[Id], pattern: Id) -> Id {
+        self.terms.substitute(pattern, &mut |var| frame[var])
+    }
+
+    /// Unifies static terms, whose variables are the frame's, with a row.
+    #[inline(never)]
+    pub fn unify_row(
+        &mut self,
+        at: &mut At,
+        frame: &mut [Id],
+        patterns: &[Id],
+        row: &[Id],
+    ) -> bool {
+        let terms: Vec<Id> = patterns.iter().map(|&pattern| self.build(frame, pattern)).collect();
+        self.unify_apart(at, frame, &terms, row)
+    }
+
+    /// Unifies terms that hold the frame's variables with a row that has variables of its own.
+    pub(super) fn unify_apart(
+        &mut self,
+        at: &mut At,
+        frame: &mut [Id],
+        terms: &[Id],
+        row: &[Id],
+    ) -> bool {
+        let (mut row, mut fresh) = (row.to_vec(), frame.len().max(at.fresh as usize));
+        self.terms.rename_apart(&mut row, &mut fresh);
+        self.unify_open(at, frame, terms, &row, fresh)
+    }
+
+    /// `a = b`, for terms built from the frame's values.
+    #[inline(never)]
+    pub fn unify(&mut self, at: &mut At, frame: &mut [Id], a: Id, b: Id) -> bool {
+        let (open, other) = if a.is_open() { (a, b) } else { (b, a) };
+        if !open.is_open() {
+            return a == b;
+        }
+        if at.fresh == 0 && open.is_var() && !other.is_open() {
+            frame[open.index()] = other;
+            return true;
+        }
+        self.unify_open(at, frame, &[a], &[b], frame.len().max(at.fresh as usize))
+    }
+
+    fn unify_open(
+        &mut self,
+        at: &mut At,
+        frame: &mut [Id],
+        a: &[Id],
+        b: &[Id],
+        fresh: usize,
+    ) -> bool {
+        let mut unifier = Unifier::default();
+        let unified = unifier.unify(&self.terms, a, b);
+        if unified {
+            unifier.apply(&mut self.terms, frame);
+            let lone =
+                |(i, id): (usize, &Id)| !id.is_open() || id.is_var() && !frame[..i].contains(id);
+            at.fresh = if frame.iter().enumerate().all(lone) { 0 } else { fresh as u32 };
+            if at.fresh == 0 {
+                frame
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|(_, id)| id.is_open())
+                    .for_each(|(i, id)| *id = Id::var(i));
+            }
+        }
+        self.fuel -= 30 + self.terms.work.take() as isize * 3;
+        unified
+    }
+
+    /// `a \= b`.
+    pub fn differ(&mut self, a: Id, b: Id) -> Result<bool> {
+        if !Id::any_open(&[a, b]) {
+            return Ok(a != b);
+        }
+        self.depend_on_mode()?;
+        Ok(!Unifier::default().unify(&self.terms, &[a], &[b]))
+    }
+
+    /// `a == b`.
+    #[inline]
+    pub fn identical(&self, a: Id, b: Id) -> Result<bool> {
+        if Id::any_open(&[a, b]) {
+            self.depend_on_mode()?;
+        }
+        Ok(a == b)
+    }
+
+    /// The standard order of two terms.
+    pub fn order(&self, a: Id, b: Id) -> Result<Ordering> {
+        self.identical(a, b).map(|_| self.terms.compare(a, b))
+    }
+
+    /// A type test.
+    pub fn has_type(&self, term: Id, test: Type) -> Result<bool> {
+        if term.is_var() || term.is_open() && matches!(test, Type::Ground | Type::IsList) {
+            self.depend_on_mode()?;
+        }
+        let view = self.terms.view(term);
+        Ok(match test {
+            Type::Var => term.is_var(),
+            Type::Nonvar => !term.is_var(),
+            Type::Atom => matches!(view, View::Atom(_)) && term != NIL,
+            Type::Number => matches!(view, View::Number(_)),
+            Type::Integer => matches!(view, View::Number(Number::Int(_))),
+            Type::Float => matches!(view, View::Number(Number::Float(_))),
+            Type::Atomic => !term.is_var() && !term.is_compound(),
+            Type::Compound => term.is_compound(),
+            Type::Callable => term.is_compound() || matches!(view, View::Atom(_)) && term != NIL,
+            Type::IsList => self.terms.elements(term).1 == NIL,
+            Type::Ground => !term.is_open(),
+            Type::String => matches!(view, View::String(_)),
+        })
+    }
+
+    /// Checks a variable that a negation shares with a later part of its clause.
+    #[inline]
+    pub fn require_ground(&self, at: &At, value: Id, variable: &str) -> Result<()> {
+        if value.is_open() { Err(self.unbound_in_negation(at, variable)) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn unbound_in_negation(&self, at: &At, variable: &str) -> Error {
+        let message = format!(
+            "`{variable}` is unbound under a negation and used again later; bind it before the negation"
+        );
+        self.fault(at, Error::new(ErrorKind::Unbound, message))
+    }
+
+    /// `\+ predicate(args...)`: joins in that the call has no answer, and tells if it may have none.
+    pub fn none(&mut self, at: &mut At, predicate: u32, args: &[Id]) -> Result<bool> {
+        let table = self.read(at, predicate, args)?;
+        let any = self.any_row(table);
+        at.why = self.graph.and(at.why, !any);
+        Ok(at.why != Why::FALSE)
+    }
+
+    /// Joins in that this grounding of the clause picks the head asked for, and tells if it can.
+    ///
+    /// `computed` holds the values of the annotations that the rule computes, in their order.
+    pub fn choose(&mut self, at: &mut At, grounding: &[Id], computed: &[Number]) -> Result<bool> {
+        if let Some(i) = grounding.iter().position(|id| id.is_open()) {
+            let name = self.terms.name(self.image.variable_names(at.clause)[i]);
+            let message = format!(
+                "`{name}` is unbound where this clause makes its choice, which needs a value for every variable"
+            );
+            return Err(self.fault(at, Error::new(ErrorKind::Unbound, message)));
+        }
+        let mut computed = computed.iter();
+        let pick = self.graph.pick(at.clause, grounding, at.head, |weights| {
+            weights.extend(self.image.heads(at.clause).map(|head| match head.annotation {
+                Annotation::Fixed(p) => Weight::Fixed(p),
+                Annotation::Named(index) => Weight::Param(index.into()),
+                Annotation::Computed => {
+                    Weight::Fixed(computed.next().map_or(f64::NAN, |p| p.to_f64()))
+                }
+            }));
+            Ok(())
+        });
+        let pick = pick.map_err(|error| self.fault(at, error))?;
+        at.why = self.graph.and(at.why, pick);
+        self.fuel -= 10;
+        Ok(at.why != Why::FALSE)
+    }
+
+    /// The value of a variable in an arithmetic expression.
+    #[inline]
+    pub fn number(&self, at: &At, value: Id, variable: &str) -> Result<Number> {
+        value
+            .as_small_int()
+            .map_or_else(|| self.evaluate(at, value, variable), |n| Ok(Number::Int(n)))
+    }
+
+    #[inline(never)]
+    fn evaluate(&self, at: &At, value: Id, variable: &str) -> Result<Number> {
+        self.terms.evaluate(value, variable).map_err(|error| self.fault(at, error))
+    }
+
+    /// `a + b`.
+    pub fn add(&self, at: &At, a: Number, b: Number) -> Result<Number> {
+        a.plus(b).map_err(|error| self.fault(at, error))
+    }
+
+    /// `a - b`.
+    pub fn subtract(&self, at: &At, a: Number, b: Number) -> Result<Number> {
+        a.minus(b).map_err(|error| self.fault(at, error))
+    }
+
+    /// `a * b`.
+    pub fn multiply(&self, at: &At, a: Number, b: Number) -> Result<Number> {
+        a.times(b).map_err(|error| self.fault(at, error))
+    }
+
+    /// Any other arithmetic function or constant.
+    pub fn apply(&self, at: &At, function: &str, args: &[Number]) -> Result<Number> {
+        apply(function, args).map_err(|error| self.fault(at, error))
+    }
+
+    /// A number as a term.
+    pub fn value(&mut self, number: Number) -> Id {
+        self.terms.number(number)
+    }
+
+    /// Gives an error the place of this rule, unless an inner rule has given it one.
+    #[cold]
+    pub(super) fn fault(&self, at: &At, error: Error) -> Error {
+        self.blamed.set(Some(at.why));
+        if error.has_place() {
+            return error;
+        }
+        match self.image.place(at.clause, &self.terms) {
+            Some(place) => error.at(|| place),
+            None => error,
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Terms: the owned [`Term`] that users hold, and the interned [`Id`] that rows are made of.
+
+mod arithmetic;
+mod convert;
+mod id;
+mod number;
+mod open;
+mod order;
+mod owned;
+mod store;
+mod transfer;
+mod write;
+
+pub(crate) use arithmetic::apply;
+pub use convert::FromTerm;
+pub use id::Id;
+pub(crate) use id::{Kind, hash_row};
+pub use number::Number;
+pub(crate) use open::Unifier;
+pub use owned::Term;
+pub(crate) use store::{Boxed, CONS, NIL, Terms, View};
+pub(crate) use transfer::Variables;

@@ -1,0 +1,86 @@
+//! Numbers, and the operations on them that rules use most.
+
+use std::cmp::Ordering;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The value of an arithmetic expression. It is never NaN.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    /// An integer.
+    Int(i64),
+    /// A float.
+    Float(f64),
+}
+
+#[cold]
+pub(super) fn overflow() -> Error {
+    Error::new(ErrorKind::Arithmetic, "integer overflow: the result does not fit in 64 bits")
+}
+
+impl Number {
+    #[inline]
+    pub(crate) fn to_f64(self) -> f64 {
+        match self {
+            Self::Int(n) => n as f64,
+            Self::Float(x) => x,
+        }
+    }
+
+    /// Compares by value, exactly also where an integer has no equal float.
+    #[inline]
+    pub fn compare(self, other: Self) -> Ordering {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => a.cmp(&b),
+            _ => self.compare_floats(other),
+        }
+    }
+
+    fn compare_floats(self, other: Self) -> Ordering {
+        let whole = |number| match number {
+            Self::Int(n) => i128::from(n),
+            Self::Float(x) => x as i128,
+        };
+        let rough = self.to_f64().partial_cmp(&other.to_f64()).unwrap_or(Ordering::Equal);
+        rough.then(whole(self).cmp(&whole(other)))
+    }
+
+    /// The float result of an operation on `inputs`, which may be infinite only if one of them is.
+    pub(super) fn float(x: f64, inputs: &[Self]) -> Result<Self> {
+        if x.is_nan() {
+            Err(Error::new(ErrorKind::Arithmetic, "the result of the arithmetic is undefined"))
+        } else if x.is_infinite() && inputs.iter().all(|n| n.to_f64().is_finite()) {
+            Err(Error::new(ErrorKind::Arithmetic, "float overflow"))
+        } else {
+            Ok(Self::Float(x))
+        }
+    }
+
+    #[inline]
+    fn combine(
+        self,
+        other: Self,
+        ints: fn(i64, i64) -> Option<i64>,
+        floats: fn(f64, f64) -> f64,
+    ) -> Result<Self> {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => ints(a, b).map(Self::Int).ok_or_else(overflow),
+            _ => Self::float(floats(self.to_f64(), other.to_f64()), &[self, other]),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn plus(self, other: Self) -> Result<Self> {
+        self.combine(other, i64::checked_add, |a, b| a + b)
+    }
+
+    #[inline]
+    pub(crate) fn minus(self, other: Self) -> Result<Self> {
+        self.combine(other, i64::checked_sub, |a, b| a - b)
+    }
+
+    #[inline]
+    pub(crate) fn times(self, other: Self) -> Result<Self> {
+        self.combine(other, i64::checked_mul, |a, b| a * b)
+    }
+}

@@ -1,0 +1,161 @@
+//! The term that users build and receive.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// A Prolog term: a number, an atom, a string, a variable or a compound.
+///
+/// Rust's strings convert to atoms, its numbers to numbers, and vectors and arrays to lists. A term
+/// prints as Prolog's `writeq` prints it, and is cheap to clone.
+#[derive(Clone)]
+pub struct Term(pub(super) Shape);
+
+#[derive(Clone)]
+pub(super) enum Shape {
+    /// Wide enough for any Rust integer that converts; a model refuses those beyond `i64`.
+    Int(i128),
+    Float(f64),
+    Atom(Arc<str>),
+    String(Arc<str>),
+    Var(Arc<str>),
+    Compound(Arc<Compound>),
+}
+
+pub(super) struct Compound {
+    pub name: Arc<str>,
+    pub args: Vec<Term>,
+}
+
+impl Term {
+    /// The atom with this name, whatever characters it holds.
+    pub fn atom(name: impl AsRef<str>) -> Self {
+        Self(Shape::Atom(name.as_ref().into()))
+    }
+
+    /// A string, which a program writes in double quotes. It is not equal to any atom.
+    pub fn string(text: impl AsRef<str>) -> Self {
+        Self(Shape::String(text.as_ref().into()))
+    }
+
+    /// A variable. Those of one name within a goal are the same variable.
+    pub fn var(name: impl AsRef<str>) -> Self {
+        Self(Shape::Var(name.as_ref().into()))
+    }
+
+    /// The anonymous variable, `_`: an argument that may be anything.
+    pub fn any() -> Self {
+        Self::var("_")
+    }
+
+    /// The term `name(args...)`, or the atom `name` if there are no arguments.
+    pub fn compound(
+        name: impl AsRef<str>,
+        args: impl IntoIterator<Item = impl Into<Self>>,
+    ) -> Self {
+        Self::node(name.as_ref().into(), args.into_iter().map(Into::into).collect())
+    }
+
+    /// The list of these items.
+    pub fn list(items: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        let items: Vec<Self> = items.into_iter().map(Into::into).collect();
+        let cons: Arc<str> = "[|]".into();
+        items
+            .into_iter()
+            .rfold(Self::atom("[]"), |rest, item| Self::node(Arc::clone(&cons), vec![item, rest]))
+    }
+
+    pub(super) fn node(name: Arc<str>, args: Vec<Self>) -> Self {
+        Self(if args.is_empty() {
+            Shape::Atom(name)
+        } else {
+            Shape::Compound(Arc::new(Compound { name, args }))
+        })
+    }
+
+    /// The name of an atom or a compound.
+    pub fn name(&self) -> Option<&str> {
+        match &self.0 {
+            Shape::Atom(name) => Some(name),
+            Shape::Compound(compound) => Some(&compound.name),
+            _ => None,
+        }
+    }
+
+    /// The arguments of a compound. Other terms have none.
+    pub fn args(&self) -> &[Self] {
+        match &self.0 {
+            Shape::Compound(compound) => &compound.args,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn var_name(&self) -> Option<&str> {
+        match &self.0 {
+            Shape::Var(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The elements of a list, and its tail: `[]` if the list is proper.
+    pub(super) fn elements(&self) -> (Vec<&Self>, &Self) {
+        let (mut items, mut rest) = (Vec::new(), self);
+        while let (Some("[|]"), [item, tail]) = (rest.name(), rest.args()) {
+            items.push(item);
+            rest = tail;
+        }
+        (items, rest)
+    }
+
+    pub(super) fn is_nil(&self) -> bool {
+        matches!(&self.0, Shape::Atom(name) if &**name == "[]")
+    }
+
+    /// Every part of the term in prefix order, without recursion: a list may be very long.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
+        let mut stack = vec![self];
+        std::iter::from_fn(move || {
+            let term = stack.pop()?;
+            stack.extend(term.args().iter().rev());
+            Some(term)
+        })
+    }
+
+    /// What tells this part from another, its arguments aside.
+    fn label(&self) -> (u8, i128, &str) {
+        match &self.0 {
+            Shape::Int(n) => (0, *n, ""),
+            Shape::Float(x) => (1, x.to_bits().into(), ""),
+            Shape::Atom(name) => (2, 0, name),
+            Shape::String(text) => (3, 0, text),
+            Shape::Var(name) => (4, 0, name),
+            Shape::Compound(compound) => (5, compound.args.len() as i128, &compound.name),
+        }
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        self.parts().map(Self::label).eq(other.parts().map(Self::label))
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.parts().for_each(|part| part.label().hash(state));
+    }
+}
+
+impl Drop for Compound {
+    fn drop(&mut self) {
+        // The derived drop would recurse once for each element of a list.
+        while let Some(term) = self.args.pop() {
+            if let Shape::Compound(shared) = term.0
+                && let Some(mut compound) = Arc::into_inner(shared)
+            {
+                self.args.append(&mut compound.args);
+            }
+        }
+    }
+}

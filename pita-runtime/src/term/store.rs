@@ -1,0 +1,216 @@
+//! The store that gives each distinct term one handle.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::id::{Id, Kind, hash_row};
+use super::number::Number;
+
+/// Every program's first two atoms.
+pub(crate) const NIL: Id = Id::new(Kind::Atom, 0);
+pub(crate) const CONS: Id = Id::new(Kind::Atom, 1);
+
+/// A constant that does not fit in a handle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Boxed {
+    Int(i64),
+    Float(u64),
+    /// The atom with the same text.
+    String(Id),
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    name: Id,
+    start: u32,
+    arity: u32,
+    depth: u32,
+}
+
+/// The top level of a term.
+pub(crate) enum View<'a> {
+    Var,
+    Number(Number),
+    Atom(&'a str),
+    String(&'a str),
+    Compound(&'a str, &'a [Id]),
+}
+
+/// A program's own terms are pushed unindexed: a query that builds no term never hashes them.
+#[derive(Default)]
+pub(crate) struct Terms {
+    names: Vec<Cow<'static, str>>,
+    name_index: HashTable<u32>,
+    name_bytes: usize,
+    boxes: Vec<Boxed>,
+    box_index: FxHashMap<Boxed, u32>,
+    nodes: Vec<Node>,
+    args: Vec<Id>,
+    node_index: HashTable<u32>,
+    /// Nodes visited by operations on whole terms, until the engine collects the count.
+    pub work: std::cell::Cell<usize>,
+}
+
+impl Terms {
+    pub fn push_atom(&mut self, name: &'static str) {
+        self.names.push(Cow::Borrowed(name));
+    }
+
+    pub fn push_boxed(&mut self, value: Boxed) {
+        self.boxes.push(value);
+    }
+
+    pub fn push_compound(&mut self, name: Id, args: &[Id]) {
+        let depth = args.iter().map(|&arg| self.depth(arg)).max().unwrap_or(0) + 1;
+        self.nodes.push(Node {
+            name,
+            start: self.args.len() as u32,
+            arity: args.len() as u32,
+            depth,
+        });
+        self.args.extend_from_slice(args);
+    }
+
+    pub fn atom(&mut self, name: &str) -> Id {
+        let Self { names, name_index, .. } = self;
+        let hash = |i: &u32| FxBuildHasher.hash_one(&*names[*i as usize]);
+        for i in name_index.len() as u32..names.len() as u32 {
+            name_index.insert_unique(hash(&i), i, hash);
+        }
+        let known = name_index.find(FxBuildHasher.hash_one(name), |&i| names[i as usize] == name);
+        let index = known.map_or(names.len(), |&i| i as usize);
+        if index == names.len() {
+            names.push(Cow::Owned(name.to_owned()));
+            self.name_bytes += name.len() + 16;
+        }
+        self.spend(name.len() / 8);
+        Id::new(Kind::Atom, index)
+    }
+
+    pub fn string(&mut self, text: &str) -> Id {
+        let atom = self.atom(text);
+        self.boxed(Boxed::String(atom))
+    }
+
+    #[inline]
+    pub fn int(&mut self, n: i64) -> Id {
+        Id::small_int(n).unwrap_or_else(|| self.boxed(Boxed::Int(n)))
+    }
+
+    #[inline]
+    pub fn number(&mut self, number: Number) -> Id {
+        match number {
+            Number::Int(n) => self.int(n),
+            Number::Float(x) => self.boxed(Boxed::Float(x.to_bits())),
+        }
+    }
+
+    fn boxed(&mut self, value: Boxed) -> Id {
+        let unindexed = self.box_index.len()..self.boxes.len();
+        self.box_index.extend(unindexed.map(|i| (self.boxes[i], i as u32)));
+        let index = *self.box_index.entry(value).or_insert(self.boxes.len() as u32) as usize;
+        if index == self.boxes.len() {
+            self.boxes.push(value);
+        }
+        Id::new(Kind::Boxed, index)
+    }
+
+    /// The term `name(args...)`, or the atom `name` if there are no arguments.
+    pub fn compound(&mut self, name: Id, args: &[Id]) -> Id {
+        if args.is_empty() {
+            return name;
+        }
+        let Self { nodes, args: stored, node_index, .. } = self;
+        let parts = |i: &u32| {
+            let node = nodes[*i as usize];
+            (node.name, &stored[node.start as usize..][..node.arity as usize])
+        };
+        let hash = |(name, args): (Id, &[Id])| hash_row(name.0, args.iter().copied());
+        for i in node_index.len() as u32..nodes.len() as u32 {
+            node_index.insert_unique(hash(parts(&i)), i, |i| hash(parts(i)));
+        }
+        let known = node_index.find(hash((name, args)), |i| parts(i) == (name, args));
+        let index = known.map_or(nodes.len(), |&i| i as usize);
+        if index == nodes.len() {
+            self.push_compound(name, args);
+        }
+        Id::new(if Id::any_open(args) { Kind::OpenCompound } else { Kind::Compound }, index)
+    }
+
+    pub fn list(&mut self, items: &[Id], tail: Id) -> Id {
+        self.spend(items.len());
+        items.iter().rfold(tail, |rest, &item| self.compound(CONS, &[item, rest]))
+    }
+
+    /// The elements of a list, and its tail: [`NIL`] if the list is proper.
+    pub fn elements(&self, mut list: Id) -> (Vec<Id>, Id) {
+        let mut items = Vec::new();
+        while let (CONS, &[item, rest]) = self.functor(list) {
+            items.push(item);
+            list = rest;
+        }
+        self.spend(items.len() / 4);
+        (items, list)
+    }
+
+    /// The name and arguments of a compound. Any other term is its own name.
+    #[inline]
+    pub fn functor(&self, term: Id) -> (Id, &[Id]) {
+        if !term.is_compound() {
+            return (term, &[]);
+        }
+        let node = self.nodes[term.index()];
+        (node.name, &self.args[node.start as usize..][..node.arity as usize])
+    }
+
+    #[inline]
+    pub fn depth(&self, term: Id) -> u32 {
+        if term.is_compound() { self.nodes[term.index()].depth } else { 0 }
+    }
+
+    pub fn name(&self, atom: Id) -> &str {
+        &self.names[atom.index()]
+    }
+
+    pub fn view(&self, term: Id) -> View<'_> {
+        match term.kind() {
+            _ if term == Id::ANY => View::Var,
+            Kind::Var => View::Var,
+            Kind::Int => View::Number(Number::Int(term.as_small_int().unwrap_or_default())),
+            Kind::Atom => View::Atom(self.name(term)),
+            Kind::Boxed => match self.boxes[term.index()] {
+                Boxed::Int(n) => View::Number(Number::Int(n)),
+                Boxed::Float(bits) => View::Number(Number::Float(f64::from_bits(bits))),
+                Boxed::String(atom) => View::String(self.name(atom)),
+            },
+            Kind::Compound | Kind::OpenCompound => {
+                let (name, args) = self.functor(term);
+                View::Compound(self.name(name), args)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn spend(&self, nodes: usize) {
+        self.work.set(self.work.get() + nodes);
+    }
+
+    /// Whether handles are about to run out.
+    pub fn is_full(&self) -> bool {
+        self.nodes.len().max(self.names.len()).max(self.boxes.len()).max(self.args.len() / 8)
+            > Id::MAX_INDEX / 2
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.names.capacity() * 24
+            + self.name_bytes
+            + self.boxes.capacity() * 16
+            + self.box_index.capacity() * 28
+            + self.nodes.capacity() * 16
+            + self.args.capacity() * 4
+            + (self.name_index.capacity() + self.node_index.capacity()) * 6
+    }
+}
