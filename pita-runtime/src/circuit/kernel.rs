@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::array;
+use std::hint::select_unpredictable;
 use std::ops::{Add, Mul};
 
 use fearless_simd::{Level, dispatch};
@@ -50,12 +51,20 @@ pub(super) struct Sequence {
     nodes: Vec<[u32; 4]>,
 }
 
-/// Many nodes in a row add to the slope of one leaf, and each addition would wait for the last.
-/// So they take turns among this many partial sums.
-pub(super) const PARTIAL_SUMS: usize = 4;
+/// Loops take this many nodes a turn. Many nodes in a row add to the slope of one leaf, and each
+/// addition would wait for the last, so each node of a run has its own copy of the leaves' slopes.
+const RUN: usize = 4;
 
 impl Sequence {
-    pub fn new(leaves: usize, nodes: Vec<[u32; 4]>) -> Self {
+    /// Slot 0 must always hold zero.
+    pub fn new(leaves: usize, mut nodes: Vec<[u32; 4]>) -> Self {
+        // `backward` looks for a leaf only in the first factor of each product. A missing product
+        // is 0 times 0, which would make slot 0 a second factor of node after node.
+        for node in &mut nodes {
+            let [a, b, c, d] = *node;
+            let [a, b, c, d] = [a.min(b), a.max(b), c.min(d), c.max(d)];
+            *node = [a, if b == 0 { d } else { b }, c, if d == 0 { b } else { d }];
+        }
         let earlier = |(node, slot): (&[u32; 4], usize)| node.iter().all(|&x| (x as usize) < slot);
         assert!(nodes.iter().zip(leaves..).all(earlier), "a node reads a later slot");
         Self { leaves, nodes }
@@ -75,39 +84,56 @@ impl Sequence {
 
     /// The length of what `backward` works in.
     pub fn slopes(&self) -> usize {
-        self.slots() + (PARTIAL_SUMS - 1) * self.leaves
+        self.slots() + (RUN - 1) * self.leaves
     }
 
     /// Computes the nodes' values from the leaves'.
     #[inline]
     pub fn forward<T: Number>(&self, values: &mut [T]) {
         assert_eq!(values.len(), self.slots());
-        for (&[a, b, c, d], slot) in self.nodes.iter().zip(self.leaves..) {
+        let mut compute = |node: &[u32; 4], slot: usize| {
             // SAFETY: the operands are below `slot`, which is below the length just checked.
             unsafe {
-                let [a, b, c, d] = [a, b, c, d].map(|x| *values.get_unchecked(x as usize));
+                let [a, b, c, d] = node.map(|x| *values.get_unchecked(x as usize));
                 *values.get_unchecked_mut(slot) = a * b + c * d;
             }
+        };
+        let (runs, rest) = self.nodes.as_chunks::<RUN>();
+        for (i, run) in runs.iter().enumerate() {
+            for (node, j) in run.iter().zip(0..) {
+                compute(node, self.leaves + RUN * i + j);
+            }
+        }
+        for (node, j) in rest.iter().zip(0..) {
+            compute(node, self.leaves + RUN * runs.len() + j);
         }
     }
 
     /// Passes the slopes that are seeded in the first `slots()` places down to the leaves.
     pub fn backward<T: Number>(&self, values: &[T], slopes: &mut [T]) {
         assert_eq!((values.len(), slopes.len()), (self.slots(), self.slopes()));
-        let copies: [usize; PARTIAL_SUMS] =
+        let copies: [usize; RUN] =
             array::from_fn(|i| i.checked_sub(1).map_or(0, |i| self.slots() + i * self.leaves));
-        for (i, node) in self.nodes.iter().enumerate().rev() {
-            let copy = copies[i % PARTIAL_SUMS];
+        let mut pass_down = |node: &[u32; 4], slot: usize, copy: usize| {
+            let [a, b, c, d] = node.map(|x| x as usize);
+            let spread = |x: usize| select_unpredictable(x < self.leaves, x + copy, x);
             // SAFETY: the node's slot and operands are below `slots()`, and a copy of the leaves
             // ends at or before `slopes()`. Both lengths were just checked.
             unsafe {
-                let slope = *slopes.get_unchecked(self.leaves + i);
-                let [a, b, c, d] = node.map(|x| x as usize);
-                for (operand, factor) in [(a, b), (b, a), (c, d), (d, c)] {
-                    let offset = std::hint::select_unpredictable(operand < self.leaves, copy, 0);
-                    let sum = slopes.get_unchecked_mut(operand + offset);
+                let slope = *slopes.get_unchecked(slot);
+                for (target, factor) in [(spread(a), b), (b, a), (spread(c), d), (d, c)] {
+                    let sum = slopes.get_unchecked_mut(target);
                     *sum = *sum + slope * *values.get_unchecked(factor);
                 }
+            }
+        };
+        let (runs, rest) = self.nodes.as_chunks::<RUN>();
+        for (j, node) in rest.iter().enumerate().rev() {
+            pass_down(node, self.leaves + RUN * runs.len() + j, 0);
+        }
+        for (i, run) in runs.iter().enumerate().rev() {
+            for j in (0..RUN).rev() {
+                pass_down(&run[j], self.leaves + RUN * i + j, copies[j]);
             }
         }
         for copy in &copies[1..] {

@@ -45,7 +45,10 @@ pub(super) struct Plan {
     model: u64,
     /// The serial of the first parameter that the model gave out after preparing.
     horizon: u64,
-    param_slots: FxHashMap<u64, u32>,
+    /// The slots of the parameters by serial, or 0. A model that has lived long has serials too
+    /// high for a table, and those are in `late_slots`.
+    early_slots: Vec<u32>,
+    late_slots: FxHashMap<u64, u32>,
     pub constants: Vec<Wide>,
     pub first_observable: usize,
     pub observables: usize,
@@ -115,11 +118,17 @@ impl Plan {
         let kept = compact_outputs.goals.iter_mut().chain([&mut compact_outputs.evidence]);
         let compact = schedule::compact(&sequence, kept);
 
-        let serials = tape.params.iter().map(|param| param.serial);
+        let mut early_slots = vec![0; horizon.min(4096 + 16 * values.len() as u64) as usize];
+        let mut late_slots = FxHashMap::default();
+        for (param, slot) in tape.params.iter().zip((0..).map(|i| param_slot(i) as u32)) {
+            let early = usize::try_from(param.serial).ok().and_then(|i| early_slots.get_mut(i));
+            *early.unwrap_or_else(|| late_slots.entry(param.serial).or_default()) = slot;
+        }
         Self {
             model,
             horizon,
-            param_slots: serials.zip((0..).map(|i| param_slot(i) as u32)).collect(),
+            early_slots,
+            late_slots,
             constants: tape.constants,
             first_observable,
             observables: tape.observables,
@@ -151,12 +160,17 @@ impl Plan {
     /// The slot of a checked parameter, or `None` if no answer depends on it.
     #[inline]
     pub fn slot(&self, param: Param) -> Option<usize> {
-        self.param_slots.get(&param.serial).map(|&slot| slot as usize)
+        let early = usize::try_from(param.serial).ok().and_then(|i| self.early_slots.get(i));
+        let slot = *early.or_else(|| self.late_slots.get(&param.serial))?;
+        (slot != 0).then_some(slot as usize)
     }
 
     /// The choices in which the parameter in this slot is a head, once for each time that it is.
     #[inline]
     pub fn choices_of(&self, slot: usize) -> &[u32] {
+        if self.choices.is_empty() {
+            return &[];
+        }
         &self.choices_by_param[(slot - self.constants.len()) / 2]
     }
 

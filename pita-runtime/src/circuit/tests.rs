@@ -16,7 +16,7 @@ const fn param(serial: u64) -> Param {
     Param { model: 7, serial }
 }
 
-const PARAMS: [Param; 5] = [param(0), param(12), param(3), param(4), param(9)];
+const PARAMS: [Param; 5] = [param(0), param(1 << 40), param(3), param(4), param(9)];
 
 /// Decisions on three coins, two choices that share a head, and two observables, all times `scale`.
 fn random_tape(rng: &mut Rng, goals: usize, scale: Wide) -> Tape {
@@ -109,7 +109,7 @@ fn for_random_tapes(goals: usize, mut check: impl FnMut(&mut Rng, &Tape, Evaluat
         let mut rng = Rng::with_seed(seed);
         let scale = [Wide::ONE, Wide::from(1e-279), Wide::new(0.3, -20)][seed as usize % 3];
         let tape = random_tape(&mut rng, goals, scale);
-        let mut plan = Plan::new(tape.clone(), 7, 20, &[0.25; 5]);
+        let mut plan = Plan::new(tape.clone(), 7, 1 << 41, &[0.25; 5]);
         if seed % 2 == 0 {
             plan.level = Level::baseline();
         }
