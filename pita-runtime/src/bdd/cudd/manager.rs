@@ -247,7 +247,9 @@ impl Manager {
             (sys::Cudd_ReadKeys(self.raw()) as usize, sys::Cudd_ReadCacheLookUps(self.raw()))
         };
         let (old_nodes, old_lookups) = self.charged.replace((nodes, lookups as usize));
-        let visits = if self.sifting.get() { self.swap_visits() } else { 0 };
+        // While sifting, the adapter calls back at every swap, and a stock build once for each group.
+        let swaps = if cfg!(bundled_cudd) { 1 } else { self.variables as usize };
+        let visits = if self.sifting.get() { swaps * self.swap_visits() } else { 0 };
         let work = WORK_PER_CALL
             + WORK_PER_NODE * (nodes.saturating_sub(old_nodes) + visits)
             + WORK_PER_LOOKUP * (lookups as usize).saturating_sub(old_lookups);
