@@ -1,0 +1,20 @@
+//! The nearest name to a misspelt one.
+
+/// What to add to the message about an unknown `name/arity`, given what is known.
+pub(super) fn hint<'a>(
+    name: &str,
+    arity: usize,
+    known: impl Iterator<Item = (&'a str, usize)>,
+) -> Option<String> {
+    let allowed = name.chars().count().div_ceil(3).min(3);
+    let distance = |other: &str| match other.len().abs_diff(name.len()) {
+        0..=12 => strsim::osa_distance(name, other),
+        _ => usize::MAX,
+    };
+    let (_, other, other_arity) = known
+        .map(|(other, other_arity)| (distance(other), other, other_arity))
+        // Any one letter is within one edit of any other.
+        .filter(|&(distance, other, _)| distance <= allowed && distance < other.len().max(name.len()))
+        .min_by_key(|&(distance, _, other_arity)| (distance, other_arity.abs_diff(arity)))?;
+    Some(format!("did you mean `{other}/{other_arity}`?"))
+}

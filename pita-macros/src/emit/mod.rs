@@ -1,0 +1,51 @@
+//! Stage 4: the plan becomes a Rust module.
+
+mod data;
+mod interface;
+mod names;
+mod rule;
+mod tables;
+mod terms;
+mod values;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::plan::Plan;
+use crate::read::{Module, Read};
+
+/// If the program has mistakes, the module holds their messages and only the public items, so that
+/// the code that uses it raises no errors of its own.
+pub(crate) fn emit(module: &Module, plan: &Plan, read: Read) -> TokenStream {
+    let public = interface::public_items(&plan.program, &read.text.terms);
+    let mut beside = TokenStream::new();
+    let private = if read.text.mistakes.is_empty() {
+        beside = interface::host_functions(&plan.program, module);
+        tables::module(plan, &read.text, &read.operators)
+    } else {
+        let errors = read.text.mistakes.show(&read.text.sources);
+        let errors = errors.into_iter().map(syn::Error::into_compile_error);
+        quote! {
+            #(#errors)*
+            impl ::pita::__private::Program for Program {
+                const CODE: ::pita::__private::Code =
+                    ::pita::__private::Code { text: "", data: &[], solvers: &[] };
+            }
+        }
+    };
+    // Naming a file to rustc is what makes Cargo rebuild when it changes.
+    let files = read.files.iter().filter_map(|path| path.to_str());
+    let Module { attributes, visibility, name } = module;
+    let is_documented = attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
+    let doc = (!is_documented).then(|| quote!(#[doc = "A logic program, compiled by `lpad!`."]));
+    quote! {
+        #doc
+        #(#attributes)*
+        #visibility mod #name {
+            #(const _: &[u8] = ::core::include_bytes!(#files);)*
+            #public
+            #private
+        }
+        #beside
+    }
+}
