@@ -1,5 +1,6 @@
 //! Probabilistic logic programming compiled into Rust.
 
+pub use pita_macros::lpad;
 #[doc(hidden)]
 pub use pita_runtime::__private;
 pub use pita_runtime::{

@@ -42,7 +42,14 @@ impl Body<'_, '_> {
         Ok(spec)
     }
 
-    fn non_empty(&mut self, kind: &str, written: Term, item: Term, mut goal: Term, result: Term) -> Goal {
+    fn non_empty(
+        &mut self,
+        kind: &str,
+        written: Term,
+        item: Term,
+        mut goal: Term,
+        result: Term,
+    ) -> Goal {
         let terms = &mut self.checker.text.terms;
         let place = terms.place(written);
         let mut named = Vec::new();
@@ -52,7 +59,9 @@ impl Body<'_, '_> {
             goal = inner;
         }
         let mut free = Vec::new();
-        terms.each_var(goal, &mut |var, at| free.extend((!named.contains(&var)).then_some((var, at))));
+        terms.each_var(goal, &mut |var, at| {
+            free.extend((!named.contains(&var)).then_some((var, at)))
+        });
         let spec = terms.named(kind, &[item], place);
         let nil = terms.list(&[], None, place);
         let test = terms.named("\\==", &[result, nil], place);

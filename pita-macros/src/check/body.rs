@@ -58,7 +58,9 @@ impl Body<'_, '_> {
                 }
                 return Ok(Goal::And(goals));
             }
-            (Symbol::SEMICOLON | Symbol::IF | Symbol::SOFT_IF, [_, _]) => return Ok(self.branches(term)),
+            (Symbol::SEMICOLON | Symbol::IF | Symbol::SOFT_IF, [_, _]) => {
+                return Ok(self.branches(term));
+            }
             (Symbol::NEGATION | Symbol::NOT, &[negated]) => {
                 return Ok(Goal::Not(Box::new(self.with_counting(false, negated))));
             }
@@ -152,7 +154,9 @@ impl Body<'_, '_> {
                 let fails = Goal::Not(Box::new(self.with_counting(false, action)));
                 Goal::NoException(Box::new(Goal::And(vec![condition, fails])))
             }
-            ("phrase", &[body, input, ref rest @ ..]) if rest.len() < 2 && terms.var(body).is_none() => {
+            ("phrase", &[body, input, ref rest @ ..])
+                if rest.len() < 2 && terms.var(body).is_none() =>
+            {
                 let rest = rest.first().copied().unwrap_or_else(|| terms.list(&[], None, place));
                 match (Grammar { terms, names: self.names }).body(body, input, rest) {
                     Ok(goal) => self.goal(goal),
@@ -176,10 +180,12 @@ impl Body<'_, '_> {
                 self.checker.any_goal |= matches!(self.scope, Scope::Program);
                 Ok(Goal::Call(Call { pred: self.checker.native("call", extra.len() + 1), term }))
             }
-            Kind::Var(_) => {
-                self.checker.fail(written, format!("`call` takes at most {MAX_CALL_ARITY} arguments"))
+            Kind::Var(_) => self
+                .checker
+                .fail(written, format!("`call` takes at most {MAX_CALL_ARITY} arguments")),
+            Kind::String(_) => {
+                self.checker.fail(goal, "a string is not a goal; quote a name with `'`")
             }
-            Kind::String(_) => self.checker.fail(goal, "a string is not a goal; quote a name with `'`"),
             _ => self.checker.fail(goal, "a number is not a goal; does a full stop or `::` lack?"),
         }
     }
@@ -200,7 +206,8 @@ impl Body<'_, '_> {
             None => self.checker.unknown_predicate(name, arity, term)?,
         };
         if let Scope::Program = self.scope
-            && let Some(extra) = builtins::closure(self.checker.text.terms.symbols.text(name), arity)
+            && let Some(extra) =
+                builtins::closure(self.checker.text.terms.symbols.text(name), arity)
         {
             self.closure(self.checker.text.terms.args(term)[0], extra)?;
         }

@@ -118,7 +118,8 @@ pub(super) fn native(name: &str, arity: usize) -> Option<&'static str> {
 }
 
 pub(super) fn all<'a>() -> impl Iterator<Item = (&'a str, usize)> {
-    let natives = NATIVE.iter().flat_map(|&(name, arities)| arities.iter().map(move |&n| (name, n)));
+    let natives =
+        NATIVE.iter().flat_map(|&(name, arities)| arities.iter().map(move |&n| (name, n)));
     INLINE.iter().map(|&(name, arity, _)| (name, arity)).chain(natives)
 }
 
@@ -145,7 +146,10 @@ pub(super) fn closure(name: &str, arity: usize) -> Option<usize> {
 
 /// Whether this is a control construct, or any other predicate that calls one of its arguments.
 pub(super) fn takes_goals(name: &str, arity: usize) -> bool {
-    arity > 0 && (is_control(name) || matches!(name, "bagof" | "setof" | "phrase") || closure(name, arity).is_some())
+    arity > 0
+        && (is_control(name)
+            || matches!(name, "bagof" | "setof" | "phrase")
+            || closure(name, arity).is_some())
 }
 
 /// What any goal built at run time may use, whether or not the program mentions it.
@@ -156,6 +160,16 @@ pub(super) fn is_basic(name: &str, arity: usize) -> bool {
 fn is_control(name: &str) -> bool {
     matches!(
         name,
-        "," | ";" | "->" | "*->" | "\\+" | "not" | "call" | "once" | "ignore" | "forall" | "findall" | "aggregate_all"
+        "," | ";"
+            | "->"
+            | "*->"
+            | "\\+"
+            | "not"
+            | "call"
+            | "once"
+            | "ignore"
+            | "forall"
+            | "findall"
+            | "aggregate_all"
     )
 }

@@ -35,12 +35,16 @@ impl Checker<'_> {
             | ("use_rendering" | "style_check", [_, ..])
             | ("module", [_, _]) => Ok(()),
             _ => {
-                let what = terms.functor(directive).map(|(name, arity)| terms.indicator(name, arity));
+                let what =
+                    terms.functor(directive).map(|(name, arity)| terms.indicator(name, arity));
                 let why = super::refused::goal(name).unwrap_or(
                     "nothing runs while a program loads; state a question as `query(goal).` and \
                      an observation as `evidence(goal, true).`",
                 );
-                self.fail(directive, format!("`{}` is not a directive: {why}", what.unwrap_or_default()))
+                self.fail(
+                    directive,
+                    format!("`{}` is not a directive: {why}", what.unwrap_or_default()),
+                )
             }
         }
     }
@@ -135,7 +139,8 @@ impl Checker<'_> {
         }
         let Some(parsed) = terms.text(path).and_then(|text| syn::parse_str::<syn::Path>(text).ok())
         else {
-            return self.fail(path, "expected the path of a Rust function, as in \"geo::distance\"");
+            return self
+                .fail(path, "expected the path of a Rust function, as in \"geo::distance\"");
         };
         let place = terms.place(path);
         let span = self.text.sources.of(place).span(place);

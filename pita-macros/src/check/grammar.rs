@@ -43,7 +43,8 @@ impl Grammar<'_> {
     }
 
     fn join(&mut self, name: Symbol, parts: Vec<Term>, place: Place) -> Term {
-        let joined = parts.into_iter().rev().reduce(|rest, x| self.terms.apply(name, &[x, rest], place));
+        let joined =
+            parts.into_iter().rev().reduce(|rest, x| self.terms.apply(name, &[x, rest], place));
         joined.unwrap_or_else(|| self.terms.apply(Symbol::TRUE, &[], place))
     }
 
@@ -52,7 +53,9 @@ impl Grammar<'_> {
         let place = self.terms.place(body);
         let args = self.terms.args(body).to_vec();
         let (goal, items) = match (self.terms.kind(body), &args[..]) {
-            (Kind::Var(_), _) => return Ok(self.terms.named("phrase", &[body, before, after], place)),
+            (Kind::Var(_), _) => {
+                return Ok(self.terms.named("phrase", &[body, before, after], place));
+            }
             (Kind::Compound(Symbol::COMMA), [_, _]) => {
                 let operands = self.terms.operands(body, Symbol::COMMA);
                 return self.sequence(Symbol::COMMA, &operands, before, after);
@@ -72,13 +75,16 @@ impl Grammar<'_> {
                 (Some(self.terms.apply(Symbol::NEGATION, &[negated], place)), Vec::new())
             }
             (Kind::Compound(Symbol::BRACES), &[goal]) => (Some(goal), Vec::new()),
-            (Kind::Atom(name), _) if self.terms.symbols.text(name) == "!" => (Some(body), Vec::new()),
+            (Kind::Atom(name), _) if self.terms.symbols.text(name) == "!" => {
+                (Some(body), Vec::new())
+            }
             (Kind::Atom(Symbol::NIL) | Kind::Compound(Symbol::CONS), _) => {
                 let items = self.terms.items(body);
                 (None, items.ok_or_else(|| Mistake::new(place, "terminals must be a whole list"))?)
             }
             (Kind::String(text), _) => {
-                let codes: Vec<u32> = self.terms.symbols.text(text).chars().map(u32::from).collect();
+                let codes: Vec<u32> =
+                    self.terms.symbols.text(text).chars().map(u32::from).collect();
                 (None, codes.iter().map(|&c| self.terms.leaf(Kind::Int(c.into()), place)).collect())
             }
             _ => return self.nonterminal(body, before, after),

@@ -25,7 +25,9 @@ impl Checker<'_> {
         let Sentence { term, mut names, place } = sentence;
         let terms = &mut self.text.terms;
         let (head, body) = match (terms.kind(term), terms.args(term)) {
-            (Kind::Compound(Symbol::NECK | Symbol::ARROW), &[head, body]) => (Some(head), Some(body)),
+            (Kind::Compound(Symbol::NECK | Symbol::ARROW), &[head, body]) => {
+                (Some(head), Some(body))
+            }
             (Kind::Compound(Symbol::GRAMMAR), &[head, body]) => {
                 match (Grammar { terms, names: &mut names }).rule(head, body) {
                     Ok((head, body)) => (Some(head), Some(body)),
@@ -39,8 +41,15 @@ impl Checker<'_> {
             _ => (Some(term), None),
         };
         let in_library = matches!(scope, Scope::Library);
-        let mut clause =
-            Clause { heads: Vec::new(), choice: None, body: Goal::TRUE, names, written: term, place, in_library };
+        let mut clause = Clause {
+            heads: Vec::new(),
+            choice: None,
+            body: Goal::TRUE,
+            names,
+            written: term,
+            place,
+            in_library,
+        };
         if let Some(head) = head
             && self.heads(head, scope, &mut clause).is_err()
         {
@@ -76,7 +85,8 @@ impl Checker<'_> {
                 Some(annotation) => annotations.push(annotation),
                 None if written.len() == 1 => return Ok(()),
                 None => {
-                    let message = "each head of a disjunction needs a probability, as in `0.3::a; 0.7::b`";
+                    let message =
+                        "each head of a disjunction needs a probability, as in `0.3::a; 0.7::b`";
                     return self.fail(atom, message);
                 }
             }
@@ -162,7 +172,8 @@ impl Checker<'_> {
     }
 
     fn companion(&mut self, pred: Pred, word: &str) -> Pred {
-        let (name, arity) = (self.predicates[pred.index()].name, self.predicates[pred.index()].arity);
+        let (name, arity) =
+            (self.predicates[pred.index()].name, self.predicates[pred.index()].arity);
         let symbols = &mut self.text.terms.symbols;
         let name = symbols.intern(&format!("{} ({word})", symbols.text(name)));
         self.add_predicate(name, arity, Role::Auxiliary)

@@ -17,8 +17,8 @@ use std::collections::{HashSet, VecDeque};
 
 pub(crate) use builtins::{Builtin, Outcome};
 pub(crate) use program::{
-    Aggregate, Annotation, Call, Case, Choice, Chooses, Clause, Control, Function, Goal, Param, Pred,
-    Predicate, Program, Reach, Role,
+    Aggregate, Annotation, Call, Case, Choice, Chooses, Clause, Control, Function, Goal, Param,
+    Pred, Predicate, Program, Reach, Role,
 };
 
 use crate::read::{Read, Sentence, Text};
@@ -91,7 +91,8 @@ pub(crate) fn check(read: &mut Read) -> Program {
         let _ = checker.directive(directive.term);
     }
     let sentences = std::mem::take(&mut read.clauses).into_iter();
-    let headed: Vec<_> = sentences.map(|sentence| checker.headed(sentence, Scope::Program)).collect();
+    let headed: Vec<_> =
+        sentences.map(|sentence| checker.headed(sentence, Scope::Program)).collect();
     for (name, arity) in checker.own.keys().to_vec() {
         checker.own_predicate(name, arity);
     }
@@ -106,7 +107,8 @@ pub(crate) fn check(read: &mut Read) -> Program {
     }
     checker.define_blocked();
     checker.rename_replaced();
-    let control = Control { once: checker.native("$once", 1), aggregate: checker.native("$aggregate", 3) };
+    let control =
+        Control { once: checker.native("$once", 1), aggregate: checker.native("$aggregate", 3) };
     let Checker { predicates, clauses, params, .. } = checker;
     Program { predicates, clauses, params, control }
 }
@@ -151,7 +153,9 @@ impl Body<'_, '_> {
         let mut goal = match terms.parts(head) {
             Some(("query" | "evidence", &[goal])) => goal,
             Some(("evidence", &[goal, value])) => {
-                if terms.var(value).is_none() && !matches!(terms.text(value), Some("true" | "false")) {
+                if terms.var(value).is_none()
+                    && !matches!(terms.text(value), Some("true" | "false"))
+                {
                     return self.checker.fail(value, "evidence is either `true` or `false`");
                 }
                 goal

@@ -70,12 +70,19 @@ impl Checker<'_> {
     }
 
     /// The predicate that a head or a declaration at `at` defines.
-    pub(super) fn define(&mut self, scope: Scope, name: Symbol, arity: usize, at: Term) -> Result<Pred> {
+    pub(super) fn define(
+        &mut self,
+        scope: Scope,
+        name: Symbol,
+        arity: usize,
+        at: Term,
+    ) -> Result<Pred> {
         let table = if let Scope::Program = scope { &self.own } else { &self.provided };
         if let Some(&pred) = table.get(name, arity) {
             if let Role::Function(_) = self.predicates[pred.index()].role {
                 let what = self.text.terms.indicator(name, arity);
-                return self.fail(at, format!("`{what}` is a Rust function, and can be nothing else"));
+                return self
+                    .fail(at, format!("`{what}` is a Rust function, and can be nothing else"));
             }
             return Ok(pred);
         }
@@ -110,13 +117,18 @@ impl Checker<'_> {
                 None => {
                     let left = |term, name| terms.binary(term, name).map_or(term, |(left, _)| left);
                     let head = left(sentence.term, Symbol::NECK);
-                    terms.functor(if let Scope::Library = scope { left(head, Symbol::COLON) } else { head })
+                    terms.functor(if let Scope::Library = scope {
+                        left(head, Symbol::COLON)
+                    } else {
+                        head
+                    })
                 }
             };
             match functor {
                 // Leaving an annotated clause out would change answers in silence.
                 Some((Symbol::COLON | Symbol::COLONS | Symbol::SEMICOLON, 2))
-                    if matches!(scope, Scope::Program) => {
+                    if matches!(scope, Scope::Program) =>
+                {
                     let message = "an annotated clause belongs between `begin_lpad` and `end_lpad`";
                     let _ = self.fail::<()>(sentence.term, message);
                 }
@@ -199,7 +211,8 @@ impl Checker<'_> {
     /// `name(A1, A2, ...)`, over the first variables of a clause.
     pub(super) fn most_general(&mut self, name: Symbol, arity: usize, place: Place) -> Term {
         let terms = &mut self.text.terms;
-        let args: Vec<_> = (0..arity as u32).map(|var| terms.leaf(Kind::Var(Var(var)), place)).collect();
+        let args: Vec<_> =
+            (0..arity as u32).map(|var| terms.leaf(Kind::Var(Var(var)), place)).collect();
         terms.apply(name, &args, place)
     }
 
@@ -209,11 +222,24 @@ impl Checker<'_> {
         let arity = terms.args(head.term).len();
         let names = (1..=arity).map(|n| terms.symbols.intern(&format!("Argument{n}"))).collect();
         let place = terms.place(head.term);
-        self.clauses.push(Clause { heads: vec![head], choice: None, body, names, written: head.term, place, in_library });
+        self.clauses.push(Clause {
+            heads: vec![head],
+            choice: None,
+            body,
+            names,
+            written: head.term,
+            place,
+            in_library,
+        });
     }
 
     /// Reports a goal that nothing defines.
-    pub(super) fn unknown_predicate(&mut self, name: Symbol, arity: usize, at: Term) -> Result<Pred> {
+    pub(super) fn unknown_predicate(
+        &mut self,
+        name: Symbol,
+        arity: usize,
+        at: Term,
+    ) -> Result<Pred> {
         let terms = &self.text.terms;
         let what = terms.indicator(name, arity);
         if self.incomplete || self.excused.contains(&name) {
@@ -264,7 +290,9 @@ impl Checker<'_> {
         provided.extend(builtins::all().map(|(name, arity)| (symbols.intern(name), arity)));
         for (name, arity) in provided {
             let text = self.text.terms.symbols.text(name);
-            if (builtins::is_basic(text, arity) || is_mentioned(name)) && self.own.get(name, arity).is_none() {
+            if (builtins::is_basic(text, arity) || is_mentioned(name))
+                && self.own.get(name, arity).is_none()
+            {
                 self.provided_predicate(name, arity);
             }
         }
@@ -273,7 +301,9 @@ impl Checker<'_> {
     /// `call/N` finds predicates by name, so those that the program replaced need another.
     pub(super) fn rename_replaced(&mut self) {
         for &(name, arity) in self.provided.keys() {
-            if let (Some(pred), Some(_)) = (self.provided.get(name, arity), self.own.get(name, arity)) {
+            if let (Some(pred), Some(_)) =
+                (self.provided.get(name, arity), self.own.get(name, arity))
+            {
                 let symbols = &mut self.text.terms.symbols;
                 let qualified = format!("library:{}", symbols.text(name));
                 self.predicates[pred.index()].name = symbols.intern(&qualified);

@@ -14,7 +14,9 @@ pub(super) fn hint<'a>(
     let (_, other, other_arity) = known
         .map(|(other, other_arity)| (distance(other), other, other_arity))
         // Any one letter is within one edit of any other.
-        .filter(|&(distance, other, _)| distance <= allowed && distance < other.len().max(name.len()))
+        .filter(|&(distance, other, _)| {
+            distance <= allowed && distance < other.len().max(name.len())
+        })
         .min_by_key(|&(distance, _, other_arity)| (distance, other_arity.abs_diff(arity)))?;
     Some(format!("did you mean `{other}/{other_arity}`?"))
 }

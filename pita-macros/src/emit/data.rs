@@ -150,7 +150,8 @@ impl<'a> Data<'a> {
             tables.push(self.interner.atom(param.name));
             tables.extend(long(param.value.to_bits()));
         }
-        let names: Vec<u32> = program.predicates.iter().map(|p| self.interner.atom(p.name)).collect();
+        let names: Vec<u32> =
+            program.predicates.iter().map(|p| self.interner.atom(p.name)).collect();
         let mut words = self.interner.sections();
         words.extend(tables);
         words.push(names.len() as u32);
@@ -168,7 +169,14 @@ impl<'a> Data<'a> {
             ];
             let flags = flags.iter().map(|&(set, flag)| if set { flag } else { 0 }).sum();
             let (arity, size) = (predicate.arity as u32, self.entries[index].len() as u32);
-            words.extend([names[index], arity, flags, solvers[index], size / (arity + 2), first_entry]);
+            words.extend([
+                names[index],
+                arity,
+                flags,
+                solvers[index],
+                size / (arity + 2),
+                first_entry,
+            ]);
             first_entry += size;
         }
         self.offsets.iter().for_each(|&at| self.words[at] += first_clause);
@@ -183,6 +191,10 @@ impl<'a> Data<'a> {
             words.append(entries);
         }
         let bytes: Vec<[u8; 4]> = words.into_iter().map(u32::to_le_bytes).collect();
-        Image { text: self.interner.names + &self.sources, bytes: bytes.into_flattened(), first_clause }
+        Image {
+            text: self.interner.names + &self.sources,
+            bytes: bytes.into_flattened(),
+            first_clause,
+        }
     }
 }

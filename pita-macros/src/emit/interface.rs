@@ -54,7 +54,8 @@ pub(super) fn host_functions(program: &Program, module: &Module) -> TokenStream 
     for (index, predicate) in program.predicates.iter().enumerate() {
         let Role::Function(Function { path, span, output }) = &predicate.role else { continue };
         // Hygiene keeps these from hiding a function of the same name.
-        let [cx, call, args] = ["cx", "call", "args"].map(|name| Ident::new(name, Span::mixed_site()));
+        let [cx, call, args] =
+            ["cx", "call", "args"].map(|name| Ident::new(name, Span::mixed_site()));
         let inputs = (0..predicate.arity - usize::from(output.is_some())).map(number);
         let inputs = inputs.map(|position| quote!(#args[#position].get()?));
         let (position, conversion) = match output.map(number) {

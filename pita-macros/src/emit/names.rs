@@ -20,7 +20,8 @@ fn is_word(name: &str) -> bool {
 /// The letters and digits of a name that `keep` allows, in lower case, with `_` for the rest.
 fn snake(name: &str, keep: fn(char) -> bool) -> String {
     let lower: String = name.to_lowercase().nfc().collect();
-    let words: Vec<&str> = lower.split(|c| c == '_' || !keep(c)).filter(|w| !w.is_empty()).collect();
+    let words: Vec<&str> =
+        lower.split(|c| c == '_' || !keep(c)).filter(|w| !w.is_empty()).collect();
     match words.join("_") {
         joined if joined.starts_with(starts_atom) => joined,
         joined if joined.is_empty() => "predicate".to_owned(),
@@ -52,7 +53,8 @@ pub(super) fn identifiers(functors: &[(&str, usize)]) -> Vec<Ident> {
         functors.iter().zip(&plain).filter(|pair| *pair.1).map(|(f, _)| f.0.to_owned()).collect();
     let keywords: HashSet<&str> = KEYWORDS.split_whitespace().collect();
     let identifier = |(&(name, arity), plain): (&(&str, usize), bool)| {
-        let mut text = if plain || is_word(name) { name.to_owned() } else { snake(name, is_word_char) };
+        let mut text =
+            if plain || is_word(name) { name.to_owned() } else { snake(name, is_word_char) };
         if arities[name] > 1 {
             text = format!("{text}_{arity}");
         }

@@ -54,7 +54,8 @@ pub(super) fn functions<'a>(
     interner: &mut Interner<'a>,
 ) -> TokenStream {
     let (code, fail) = (TokenStream::new(), quote!(return Ok(())));
-    let writer = Writer { terms, interner, names: &clause.names, slots, code, fail, temporaries: 0 };
+    let writer =
+        Writer { terms, interner, names: &clause.names, slots, code, fail, temporaries: 0 };
     let lives = lives(rule, slots, terms);
     let mut code = RuleCode { name, rule, clause, writer, lives, items: TokenStream::new() };
     code.write(offset);
@@ -107,7 +108,11 @@ impl RuleCode<'_, '_> {
             self.writer.add(quote!(let mut v = restore::<#size>(saved);));
             if !self.writer.terms.is_ground(call.term) {
                 let (lives, slots) = (&self.lives, self.writer.slots);
-                match_row(&mut self.writer, call.term, Some(&|var| lives[slots.of(var)].1 > position));
+                match_row(
+                    &mut self.writer,
+                    call.term,
+                    Some(&|var| lives[slots.of(var)].1 > position),
+                );
             }
         }
         self.answer();
@@ -139,7 +144,8 @@ impl RuleCode<'_, '_> {
         let (size, offset) = (number(self.lives.len()), number(offset as usize));
         let terms = self.writer.terms;
         if let Some(table) = self.table_of_heads() {
-            let heads = self.rule.heads.iter().map(|head| self.writer.patterns(terms.args(head.term)));
+            let heads =
+                self.rule.heads.iter().map(|head| self.writer.patterns(terms.args(head.term)));
             self.items.extend(quote!(static #table: &[&[Id]] = &[#(#heads),*];));
             return self.writer.add(quote! {
                 let mut v = unbound::<#size>();
@@ -168,7 +174,11 @@ impl RuleCode<'_, '_> {
     }
 
     fn for_each_head(&mut self, write: impl Fn(&mut Writer, Call)) -> Vec<TokenStream> {
-        self.rule.heads.iter().map(|&head| self.writer.block(|writer| write(writer, head))).collect()
+        self.rule
+            .heads
+            .iter()
+            .map(|&head| self.writer.block(|writer| write(writer, head)))
+            .collect()
     }
 
     fn grounding(&self) -> TokenStream {
@@ -179,12 +189,13 @@ impl RuleCode<'_, '_> {
     fn answer(&mut self) {
         if let Some(Chooses::Head(_)) = self.rule.chooses(self.clause) {
             let computed = self.rule.computed(self.clause);
-            let computed: Vec<_> = computed.iter().map(|&term| self.writer.evaluate(term)).collect();
+            let computed: Vec<_> =
+                computed.iter().map(|&term| self.writer.evaluate(term)).collect();
             let grounding = self.grounding();
             self.writer.require(&quote!(cx.choose(&mut at, #grounding, &[#(#computed),*])?));
         }
         if let Some(table) = self.table_of_heads() {
-            return self.writer.add(quote!(cx.answer_by(&at, &v, #table)?;));
+            return self.writer.add(quote!(cx.answer_with(&at, &v, #table[at.head as usize])?;));
         }
         let arms = self.for_each_head(|writer, head| {
             let args = writer.args(head.term);
@@ -286,7 +297,8 @@ fn match_row(writer: &mut Writer, term: Term, live: Option<&dyn Fn(Var) -> bool>
         return;
     }
     let patterns = writer.patterns(args);
-    let general = writer.block(|w| w.require(&quote!(cx.unify_row(&mut at, &mut v, #patterns, &row))));
+    let general =
+        writer.block(|w| w.require(&quote!(cx.unify_row(&mut at, &mut v, #patterns, &row))));
     if !writer.can_take_apart(args) {
         return writer.add(general);
     }
@@ -311,7 +323,11 @@ fn unify(writer: &mut Writer, left: Term, right: Term) {
     let terms = writer.terms;
     let (var, pattern) = if terms.var(left).is_some() { (left, right) } else { (right, left) };
     match terms.var(var) {
-        Some(var) if !terms.is_ground(pattern) && terms.var(pattern).is_none() && writer.can_take_apart(&[pattern]) => {
+        Some(var)
+            if !terms.is_ground(pattern)
+                && terms.var(pattern).is_none()
+                && writer.can_take_apart(&[pattern]) =>
+        {
             let slot = writer.slot(var);
             let plain = writer.block(|writer| writer.take_apart(pattern, &slot, None));
             writer.add(quote!(if at.plain(&[#slot]) { #plain } else { #general }));

@@ -28,7 +28,7 @@ use crate::read::Text;
 use crate::term::Operators;
 
 /// Facts that hold variables are code, which is faster, unless a predicate has more than this.
-const MOST_FACTS_AS_CODE: usize = 16;
+const MOST_FACTS_AS_CODE: usize = 64;
 
 /// Consecutive clauses of one predicate.
 enum Run {

@@ -88,7 +88,9 @@ impl Writer<'_, '_> {
         let mut parts = vec![term];
         for _ in 0..MOST_SPELT_OUT {
             match parts.pop() {
-                Some(part) if whole || !self.terms.is_ground(part) => parts.extend(self.terms.args(part)),
+                Some(part) if whole || !self.terms.is_ground(part) => {
+                    parts.extend(self.terms.args(part))
+                }
                 Some(_) => {}
                 None => return true,
             }
@@ -127,7 +129,12 @@ impl Writer<'_, '_> {
     ///
     /// An answer is an instance of its call, so it needs no checks, and only the variables that are
     /// still `live` need binding. Anything else has no such set.
-    pub fn take_apart(&mut self, pattern: Term, value: &TokenStream, live: Option<&dyn Fn(Var) -> bool>) {
+    pub fn take_apart(
+        &mut self,
+        pattern: Term,
+        value: &TokenStream,
+        live: Option<&dyn Fn(Var) -> bool>,
+    ) {
         if let Some(live) = live {
             let mut is_needed = false;
             self.terms.each_var(pattern, &mut |var, _| is_needed |= live(var));
@@ -145,9 +152,12 @@ impl Writer<'_, '_> {
             }
             Kind::Compound(name) if !self.terms.is_ground(pattern) => {
                 let args = self.terms.args(pattern);
-                let (parts, name, arity) = (self.temporary(), id(self.interner.atom(name)), number(args.len()));
+                let (parts, name, arity) =
+                    (self.temporary(), id(self.interner.atom(name)), number(args.len()));
                 let fail = &self.fail;
-                self.add(quote!(let Some(#parts) = cx.split::<#arity>(#value, #name) else { #fail };));
+                self.add(
+                    quote!(let Some(#parts) = cx.split::<#arity>(#value, #name) else { #fail };),
+                );
                 for (position, &arg) in args.iter().enumerate() {
                     let position = number(position);
                     self.take_apart(arg, &quote!(#parts[#position]), live);

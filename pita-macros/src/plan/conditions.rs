@@ -6,7 +6,13 @@ use crate::check::{Builtin, Call, Case, Goal, Reach};
 use crate::term::{Term, Var};
 
 impl Lowering<'_> {
-    pub(super) fn cases(&mut self, whole: &Goal, cases: &[Case], otherwise: &Goal, steps: &mut Steps) {
+    pub(super) fn cases(
+        &mut self,
+        whole: &Goal,
+        cases: &[Case],
+        otherwise: &Goal,
+        steps: &mut Steps,
+    ) {
         let fails_otherwise = matches!(otherwise, Goal::Or(branches) if branches.is_empty());
         if let ([only], true) = (cases, fails_otherwise) {
             self.case(only, steps);
@@ -47,7 +53,8 @@ impl Lowering<'_> {
     fn fill_unused(&mut self, private: &[Var], steps: &mut Steps) {
         for &var in private {
             if !self.seen[var.index()] {
-                let args = [self.var_term(var), self.text.terms.named("unused", &[], self.clause.place)];
+                let args =
+                    [self.var_term(var), self.text.terms.named("unused", &[], self.clause.place)];
                 push(steps, self.builtin(Builtin::Unify, "=", &args, false));
             }
         }
@@ -58,7 +65,8 @@ impl Lowering<'_> {
         self.expect(&case.then, 1);
         let mut variables = self.variables(&case.condition);
         variables.retain(|&(_, _, reach)| reach > Reach::Local);
-        let (inputs, fresh): (Vec<_>, Vec<_>) = variables.iter().partition(|v| self.seen[v.0.index()]);
+        let (inputs, fresh): (Vec<_>, Vec<_>) =
+            variables.iter().partition(|v| self.seen[v.0.index()]);
         let inputs: Vec<Term> = inputs.into_iter().map(|&(_, at, _)| at).collect();
         let has_outputs = fresh.iter().any(|(var, ..)| self.wanted[var.index()].at_all());
 

@@ -33,7 +33,11 @@ pub(super) fn analyse(rules: &[Rule], predicates: &[Predicate], text: &mut Text)
     let mut edges: Vec<Vec<usize>> = vec![Vec::new(); predicates.len()];
     let mut with_bodies = Vec::new();
     for rule in rules {
-        let own = Traits { uncertain: rule.key.is_some(), builds: builds(rule, &text.terms), ..Traits::default() };
+        let own = Traits {
+            uncertain: rule.key.is_some(),
+            builds: builds(rule, &text.terms),
+            ..Traits::default()
+        };
         for head in &rule.heads {
             traits[head.pred.index()].inherit(own);
             if !rule.steps.is_empty() {
@@ -95,7 +99,8 @@ fn callee(step: &Step) -> Option<usize> {
 fn own_traits(predicate: &Predicate) -> Traits {
     let native = if let Role::Native(name) = predicate.role { name } else { "" };
     Traits {
-        uncertain: predicate.input || matches!(native, "call" | "$once" | "$aggregate" | "$discrete" | "$uniform"),
+        uncertain: predicate.input
+            || matches!(native, "call" | "$once" | "$aggregate" | "$discrete" | "$uniform"),
         grows: false,
         builds: matches!(predicate.role, Role::Native(_) | Role::Function(_)),
         calls_any_goal: native == "call",

@@ -51,10 +51,13 @@ pub(super) fn linearise(rules: &mut Vec<Rule>, predicates: &mut Vec<Predicate>, 
 /// through unchanged, or is a source or a target, and the literals meet in fresh variables.
 fn composes(terms: &Terms, head: Call, first: Call, second: Call) -> bool {
     let distinct = |call: Call| {
-        let vars: Vec<Var> = terms.args(call.term).iter().map(|&arg| terms.var(arg)).collect::<Option<_>>()?;
+        let vars: Vec<Var> =
+            terms.args(call.term).iter().map(|&arg| terms.var(arg)).collect::<Option<_>>()?;
         (vars.iter().collect::<HashSet<_>>().len() == vars.len()).then_some(vars)
     };
-    let (Some(head), Some(first), Some(second)) = (distinct(head), distinct(first), distinct(second)) else {
+    let (Some(head), Some(first), Some(second)) =
+        (distinct(head), distinct(first), distinct(second))
+    else {
         return false;
     };
     let (mut from_first, mut from_second) = (HashSet::new(), HashSet::new());

@@ -69,7 +69,9 @@ impl Lowering<'_> {
         for &term in &annotated {
             self.require_seen(term, "in this probability; bind it in the body");
         }
-        if let Some(&Chooses::Value { native, list, value }) = clause.choice.as_ref().map(|c| &c.chooses) {
+        if let Some(&Chooses::Value { native, list, value }) =
+            clause.choice.as_ref().map(|c| &c.chooses)
+        {
             let args = [self.var_term(spare), list, self.var_term(value)];
             push(&mut steps, Step::NameChoice(spare));
             push(&mut steps, Step::Call(self.call(native, &args)));
@@ -134,13 +136,13 @@ impl Lowering<'_> {
         let mut found: Vec<(Var, Term, Reach)> = Vec::new();
         if !self.wanted.is_empty() {
             let mut positions = vec![usize::MAX; self.wanted.len()];
-            goal.each_var(&self.text.terms, Reach::Open, &mut |var, at, reach| {
-                match found.get_mut(positions[var.index()]) {
-                    Some(known) => known.2 = known.2.max(reach),
-                    None => {
-                        positions[var.index()] = found.len();
-                        found.push((var, at, reach));
-                    }
+            goal.each_var(&self.text.terms, Reach::Open, &mut |var, at, reach| match found
+                .get_mut(positions[var.index()])
+            {
+                Some(known) => known.2 = known.2.max(reach),
+                None => {
+                    positions[var.index()] = found.len();
+                    found.push((var, at, reach));
                 }
             });
         }
@@ -188,7 +190,12 @@ impl Lowering<'_> {
         let parent = symbols.text(self.predicates[self.clause.heads[0].pred.index()].name);
         let pred = Pred(self.predicates.len() as u32);
         let name = symbols.intern(&format!("{parent} ({what} {})", pred.0));
-        self.predicates.push(Predicate { name, arity: args.len(), role: Role::Auxiliary, input: false });
+        self.predicates.push(Predicate {
+            name,
+            arity: args.len(),
+            role: Role::Auxiliary,
+            input: false,
+        });
         self.call(pred, args)
     }
 
@@ -210,7 +217,8 @@ impl Lowering<'_> {
         match goal {
             Goal::Call(call) => self.step(Step::Call(*call), steps),
             &Goal::Builtin(builtin, term) => {
-                for &expression in builtin.expressions(&self.text.terms.args(term).to_vec()) {
+                let expressions = builtin.expressions(self.text.terms.args(term)).to_vec();
+                for expression in expressions {
                     self.require_seen(expression, "in arithmetic; bind it in an earlier goal");
                 }
                 self.step(Step::Builtin { builtin, term, negated: false }, steps);
@@ -233,7 +241,9 @@ impl Lowering<'_> {
             }
             Goal::Not(goal) => self.negation(goal, |wanted| wanted.later > 0, steps),
             // Two uses of `forall` may well give their own variables the same names.
-            Goal::NoException(goal) => self.negation(goal, |wanted| wanted.later_bindable > 0, steps),
+            Goal::NoException(goal) => {
+                self.negation(goal, |wanted| wanted.later_bindable > 0, steps)
+            }
             Goal::Cases(cases, otherwise) => self.cases(goal, cases, otherwise, steps),
             Goal::Aggregate(aggregate) => self.aggregate(aggregate, steps),
         }
@@ -244,8 +254,9 @@ impl Lowering<'_> {
         match step {
             Step::Call(call) | Step::Meta { call, aggregate: None, .. } => self.see(call.term),
             Step::Builtin { builtin, term, negated: false } => {
-                for &output in builtin.outputs(&self.text.terms.args(term).to_vec()) {
-                    self.see(output);
+                let terms = &self.text.terms;
+                for &output in builtin.outputs(terms.args(term)) {
+                    terms.each_var(output, &mut |var, _| self.seen[var.index()] = true);
                 }
             }
             _ => {}
@@ -291,7 +302,8 @@ impl Lowering<'_> {
 
     /// The goal term by which the runtime finds this call.
     pub fn by_name(&mut self, call: Call) -> Term {
-        self.call(call.pred, &self.text.terms.args(call.term).to_vec()).term
+        let args = self.text.terms.args(call.term).to_vec();
+        self.call(call.pred, &args).term
     }
 
     fn aggregate(&mut self, aggregate: &Aggregate, steps: &mut Steps) {
@@ -299,7 +311,8 @@ impl Lowering<'_> {
         let target = if let Goal::Call(call) = goal {
             *call
         } else {
-            let outer = std::mem::replace(&mut self.wanted, vec![Wanted::default(); self.seen.len()]);
+            let outer =
+                std::mem::replace(&mut self.wanted, vec![Wanted::default(); self.seen.len()]);
             self.want(spec);
             for (var, _, reach) in self.variables(goal) {
                 self.wanted[var.index()].distinguishes = reach == Reach::Open;
@@ -325,7 +338,9 @@ impl Lowering<'_> {
 /// The negation of what [`Lowering::single_step`] returns.
 pub(super) fn negate(step: Step) -> Step {
     match step {
-        Step::Builtin { builtin, term, negated } => Step::Builtin { builtin, term, negated: !negated },
+        Step::Builtin { builtin, term, negated } => {
+            Step::Builtin { builtin, term, negated: !negated }
+        }
         Step::Call(call) => Step::Not(call),
         _ => unreachable!("a single step is a call or a built-in"),
     }

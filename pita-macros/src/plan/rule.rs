@@ -9,11 +9,19 @@ use crate::term::{Term, Terms, Var};
 pub(crate) enum Step {
     Call(Call),
     /// A call to a native predicate that in turn calls `target`, and needs all of its answers.
-    Meta { call: Call, target: Pred, aggregate: Option<Term> },
+    Meta {
+        call: Call,
+        target: Pred,
+        aggregate: Option<Term>,
+    },
     Not(Call),
     /// Stops with an error unless the variable is ground. It comes before a negation.
     RequireGround(Var),
-    Builtin { builtin: Builtin, term: Term, negated: bool },
+    Builtin {
+        builtin: Builtin,
+        term: Term,
+        negated: bool,
+    },
     /// Binds the variable to a term that names this grounding of the clause.
     NameChoice(Var),
 }

@@ -141,7 +141,9 @@ impl Writer<'_> {
                         && word[1..].bytes().all(|byte| byte.is_ascii_digit())
                         && self.written.text.ends_with('.')
                         && matches!(tokens.get(index.wrapping_sub(2)), Some(TokenTree::Literal(_)))
-                        && self.last.is_some_and(|last| last.end() == span.start() && last.start() < last.end())
+                        && self.last.is_some_and(|last| {
+                            last.end() == span.start() && last.start() < last.end()
+                        })
                     {
                         self.mistake(span, "a float needs a digit after its point, as in `1.0e5`");
                     }
@@ -167,7 +169,8 @@ impl Writer<'_> {
     }
 
     fn symbol(&mut self, mark: &Punct, joined: bool, next: Option<&TokenTree>) {
-        let starts_run = mark.spacing() == Spacing::Joint && matches!(punct(next), Some('=' | '+' | '/'));
+        let starts_run =
+            mark.spacing() == Spacing::Joint && matches!(punct(next), Some('=' | '+' | '/'));
         let c = match mark.as_char() {
             '!' if starts_run || (joined && self.written.text.ends_with('/')) => '\\',
             c => c,
@@ -182,7 +185,8 @@ impl Writer<'_> {
         let line = span.start().line;
         let length = tokens.iter().take_while(|token| token.span().end().line == line).count();
         let spills = tokens.get(length).is_some_and(|token| token.span().start().line == line);
-        let is_remainder = self.follows_operand() && self.last.is_some_and(|l| l.end().line == line);
+        let is_remainder =
+            self.follows_operand() && self.last.is_some_and(|l| l.end().line == line);
         if is_remainder || spills || span.start() == span.end() {
             let message = "`%` has no meaning here: a comment is `/* */`, and a remainder is `mod`";
             self.mistake(span, message);

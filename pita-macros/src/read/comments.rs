@@ -78,7 +78,8 @@ impl Comments {
 /// Tells `2`, `Count + 1` and `max(A, B)` from prose.
 fn starts_like_operand(comment: &str) -> bool {
     let comment = comment.trim_start();
-    let (word, rest) = comment.split_at(comment.find(|c| !is_word_char(c)).unwrap_or(comment.len()));
+    let (word, rest) =
+        comment.split_at(comment.find(|c| !is_word_char(c)).unwrap_or(comment.len()));
     if word.is_empty() {
         return rest.is_empty() || rest.starts_with(['(', '-', '+', '"']);
     }

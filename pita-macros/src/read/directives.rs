@@ -52,7 +52,9 @@ impl Reader {
             Some(("true", [])) => Ok(true),
             Some(("fail" | "false", []) | ("exists_source", [_])) => Ok(false),
             Some(("current_predicate", &[predicate]))
-                if terms.binary(predicate, Symbol::SLASH).and_then(|(name, _)| terms.text(name))
+                if terms
+                    .binary(predicate, Symbol::SLASH)
+                    .and_then(|(name, _)| terms.text(name))
                     == Some("use_rendering") =>
             {
                 Ok(false)
@@ -69,7 +71,9 @@ impl Reader {
     pub(super) fn directive(&mut self, directive: Term, folder: &Path) -> Result<bool, Mistake> {
         let terms = &self.text.terms;
         match terms.parts(directive) {
-            Some(("op", &[priority, shape, names])) => self.define_operators(priority, shape, names)?,
+            Some(("op", &[priority, shape, names])) => {
+                self.define_operators(priority, shape, names)?
+            }
             Some(("module", &[_, exports])) => {
                 for export in terms.items(exports).unwrap_or_default() {
                     if let Some(("op", _)) = self.text.terms.parts(export) {
@@ -77,7 +81,9 @@ impl Reader {
                     }
                 }
             }
-            Some(("set_prolog_flag", &[flag, value])) if terms.text(flag) == Some("double_quotes") => {
+            Some(("set_prolog_flag", &[flag, value]))
+                if terms.text(flag) == Some("double_quotes") =>
+            {
                 self.syntax.double_quotes = match terms.text(value) {
                     Some("string") => DoubleQuotes::String,
                     Some("atom") => DoubleQuotes::Atom,
@@ -109,7 +115,12 @@ impl Reader {
         Ok(true)
     }
 
-    fn define_operators(&mut self, priority: Term, shape: Term, names: Term) -> Result<(), Mistake> {
+    fn define_operators(
+        &mut self,
+        priority: Term,
+        shape: Term,
+        names: Term,
+    ) -> Result<(), Mistake> {
         let terms = &self.text.terms;
         let fail = |term, message| Err(Mistake::new(terms.place(term), message));
         let Kind::Int(priority @ 0..=1200) = terms.kind(priority) else {
@@ -139,7 +150,8 @@ impl Reader {
                 continue;
             }
             let place = terms.place(file);
-            let name = self.path(file).ok_or_else(|| Mistake::new(place, "expected a file name"))?;
+            let name =
+                self.path(file).ok_or_else(|| Mistake::new(place, "expected a file name"))?;
             let span = self.text.sources.of(place).span(place);
             self.file(&folder.join(name), span).map_err(|message| Mistake::new(place, message))?;
         }

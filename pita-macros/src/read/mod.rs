@@ -95,7 +95,8 @@ pub(crate) fn read(forms: &[Form], root: &Path) -> Read {
             }
         }
     }
-    let Reader { text, syntax, clauses, outside, directives, guessed, incomplete, files, .. } = reader;
+    let Reader { text, syntax, clauses, outside, directives, guessed, incomplete, files, .. } =
+        reader;
     let operators = syntax.operators;
     Read { text, operators, clauses, outside, directives, guessed, incomplete, files }
 }
@@ -133,7 +134,8 @@ impl Reader {
         with_extension.push(".pl");
         let with_extension = PathBuf::from(with_extension);
         let path = if !path.is_file() && with_extension.is_file() { &with_extension } else { path };
-        let name = path.strip_prefix(&self.root).unwrap_or(path).to_string_lossy().replace('\\', "/");
+        let name =
+            path.strip_prefix(&self.root).unwrap_or(path).to_string_lossy().replace('\\', "/");
         let bytes = match self.bytes(path) {
             Ok(Some(bytes)) => bytes,
             Ok(None) => return Ok(()),
@@ -183,7 +185,8 @@ impl Reader {
             let start = lexer.at;
             let parsed =
                 Parser::new(&mut lexer, source, &mut self.text.terms, &mut self.syntax).sentence();
-            let skipping = open.last().is_some_and(|branch: &directives::Conditional| !branch.active);
+            let skipping =
+                open.last().is_some_and(|branch: &directives::Conditional| !branch.active);
             let is_spoilt = |lexer: &Lexer| {
                 let place = lexer.since(start);
                 spoilt.iter().any(|offset| (place.start..place.end).contains(offset))
@@ -205,12 +208,16 @@ impl Reader {
             };
             match (self.as_directive(sentence.term), self.section) {
                 (Some(directive), _) => match self.conditional(directive, &mut open) {
-                    Ok(false) if !skipping => self.run(Sentence { term: directive, ..sentence }, folder),
+                    Ok(false) if !skipping => {
+                        self.run(Sentence { term: directive, ..sentence }, folder)
+                    }
                     Ok(_) => {}
                     Err(mistake) => self.text.mistakes.push(mistake),
                 },
                 (None, _) if skipping => {}
-                (None, Some(false)) if !self.is_question(sentence.term) => self.outside.push(sentence),
+                (None, Some(false)) if !self.is_question(sentence.term) => {
+                    self.outside.push(sentence)
+                }
                 (None, section) => {
                     if section.is_none() {
                         early.push(self.clauses.len());
@@ -247,7 +254,11 @@ impl Reader {
             match self.directive(term, folder) {
                 Ok(true) => {}
                 Ok(false) => {
-                    self.directives.push(Sentence { term, names: sentence.names.clone(), ..sentence });
+                    self.directives.push(Sentence {
+                        term,
+                        names: sentence.names.clone(),
+                        ..sentence
+                    });
                 }
                 Err(mistake) => self.text.mistakes.push(mistake),
             }

@@ -261,7 +261,12 @@ impl<'a, 'b> Parser<'a, 'b> {
         Ok(self.leaf(kind, place))
     }
 
-    fn characters(&mut self, text: Symbol, at: Place, item: fn(&mut Terms, char) -> Kind) -> Parsed {
+    fn characters(
+        &mut self,
+        text: Symbol,
+        at: Place,
+        item: fn(&mut Terms, char) -> Kind,
+    ) -> Parsed {
         let text = self.terms.symbols.text(text).to_owned();
         let mut items = Vec::new();
         for c in text.chars() {
@@ -320,7 +325,9 @@ impl<'a, 'b> Parser<'a, 'b> {
     fn starts_operand(&self, prefix: Operator) -> bool {
         let operators = &self.syntax.operators;
         match self.token.lexeme {
-            Lexeme::FullStop | Lexeme::End | Lexeme::Mark(b')' | b']' | b'}' | b',' | b'|') => false,
+            Lexeme::FullStop | Lexeme::End | Lexeme::Mark(b')' | b']' | b'}' | b',' | b'|') => {
+                false
+            }
             Lexeme::Name(next) if operators.get(next, Fixity::Infix).is_some() => {
                 let is_prefix = operators.get(next, Fixity::Prefix).is_some();
                 (self.lexer.byte(0) == b'(' || is_prefix) && prefix.priority < 1000

@@ -45,7 +45,8 @@ impl Parser<'_, '_> {
         let text = self.lexer.slice(self.token.place);
         let previous = self.lexer.slice(self.previous.place);
         let at_end = matches!(self.token.lexeme, Lexeme::End);
-        if closing == b'.' && (at_end || (self.starts_line() && !text.starts_with(is_symbol_char))) {
+        if closing == b'.' && (at_end || (self.starts_line() && !text.starts_with(is_symbol_char)))
+        {
             let comma = if at_end { "" } else { " or a comma" };
             let message = format!("expected a full stop{comma} after `{previous}`, found {found}");
             return Mistake::new(self.previous.place, message);

@@ -43,7 +43,8 @@ impl Mistake {
         let carets = "^".repeat(marked.max(1));
         let text = format!(
             "{file}:{number}:{}: {}\n    {line}\n    {indent}{carets}",
-            source.column(self.place), self.message
+            source.column(self.place),
+            self.message
         );
         syn::Error::new(span, text)
     }

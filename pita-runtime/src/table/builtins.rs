@@ -23,6 +23,7 @@ pub(super) fn native(name: &str, arity: usize) -> Solver {
         ("$discrete", 3) => |engine, call| engine.distribution(call, false),
         ("$uniform", 3) => |engine, call| engine.distribution(call, true),
         ("$error", 3) => |engine, call| Err(engine.raised(call)),
+        ("$element", 3) => run!(element),
         ("between", 3) => run!(between),
         ("succ", 2) => run!(succ),
         ("plus", 3) => run!(plus),
@@ -246,6 +247,20 @@ fn arg(it: &mut Builtin<'_>) -> Result<()> {
             it.give(0, &[n, it.args[1], arg])
         },
     )
+}
+
+/// `'$element'(Index, List, Item)`, counting from 1. Recursion would take a table for each suffix.
+fn element(it: &mut Builtin<'_>) -> Result<()> {
+    let (wanted, items, item) = (it.open_int(0)?, it.list(1)?, it.args[2]);
+    for (n, found) in (1..).zip(items) {
+        if wanted.is_none_or(|wanted| wanted == n)
+            && (found == item || Id::any_open(&[found, item]))
+        {
+            let n = it.engine.terms.int(n);
+            it.give(0, &[n, it.args[1], found])?;
+        }
+    }
+    Ok(())
 }
 
 fn univ(it: &mut Builtin<'_>) -> Result<()> {

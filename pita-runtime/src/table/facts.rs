@@ -50,6 +50,8 @@ pub(super) struct Entries {
     arity: usize,
     args: Vec<Id>,
     pub sources: Vec<Source>,
+    /// The columns in which no entry holds a variable. Only these are indexed.
+    ground_columns: Mask,
     /// One for each pattern of bound arguments that a call has had.
     indices: Vec<Index>,
 }
@@ -113,11 +115,13 @@ impl Entries {
     /// Appends the entries within `range` that agree with the ground arguments of `key`.
     pub fn matching(&mut self, key: &[Id], range: Range<usize>, found: &mut Vec<u32>) {
         let range = range.start as u32..range.end.min(self.sources.len()) as u32;
-        let (mask, live) =
-            (mask_of(key), |&entry: &u32| self.sources[entry as usize] != Source::Removed);
+        let (mask, live) = (mask_of(key) & self.ground_columns, |&entry: &u32| {
+            self.sources[entry as usize] != Source::Removed
+        });
         let row = |entry: u32| &self.args[entry as usize * self.arity..][..self.arity];
         let agrees = |&entry: &u32| {
-            key.iter().zip(row(entry)).all(|(&wanted, &id)| wanted == id || !wanted.is_ground())
+            let mut pairs = key.iter().zip(row(entry));
+            pairs.all(|(&wanted, &id)| wanted == id || !wanted.is_ground() || id.is_open())
         };
         if mask == 0 || range.len() < SCAN {
             return found.extend(range.filter(agrees).filter(live));
@@ -143,9 +147,8 @@ impl Entries {
         let ring = std::iter::successors(first.copied(), |&entry| {
             Some(index.links[entry as usize][1]).filter(|&next| next > entry)
         });
-        found.extend(
-            ring.filter(|entry| range.contains(entry) && (self.arity <= 64 || agrees(entry))),
-        );
+        let indexed = self.arity <= 64 && mask == mask_of(key);
+        found.extend(ring.filter(|entry| range.contains(entry) && (indexed || agrees(entry))));
     }
 }
 
@@ -165,7 +168,12 @@ impl Engine {
                     (clause, head) => Source::Clause { clause, head },
                 });
             }
-            Box::new(Entries { arity, args, sources, indices: Vec::new() })
+            let ground_columns = if Id::any_open(&args) {
+                args.chunks_exact(arity).fold(Mask::MAX, |mask, row| mask & mask_of(row))
+            } else {
+                Mask::MAX
+            };
+            Box::new(Entries { arity, args, sources, ground_columns, indices: Vec::new() })
         })
     }
 
@@ -196,6 +204,9 @@ impl Engine {
             let source = entries.sources[entry as usize];
             key.clear();
             key.extend_from_slice(entries.args(entry));
+            if Id::any_open(&key) {
+                return self.open_fact(call, source, &key);
+            }
             if self.active[call.0 as usize].proved
                 || open && !Unifier::default().unify(&self.terms, &pattern, &key)
             {
@@ -217,6 +228,23 @@ impl Engine {
         self.found.truncate(first);
         self.spare_rows.push(key);
         outcome
+    }
+
+    /// Runs a fact that holds variables, which are numbered as its clause lists them.
+    #[inline(never)]
+    fn open_fact(&mut self, call: Call, source: Source, args: &[Id]) -> Result<()> {
+        let (mut at, mut size) = (At::new(call), self.terms.variables(args).len());
+        if let Source::Clause { clause, head } = source {
+            (at.clause, at.head, size) = (clause, head, self.image.variable_names(clause).len());
+        }
+        let (mut frame, row): (Vec<Id>, _) =
+            ((0..size).map(Id::var).collect(), self.key(call).to_vec());
+        if self.unify_row(&mut at, &mut frame, args, &row)
+            && (at.clause == 0 || self.choose(&mut at, &frame, &[])?)
+        {
+            return self.answer_with(&at, &frame, args);
+        }
+        self.spend(1)
     }
 
     /// Runs the rest of a ground clause. Its frame holds the head's arguments, then the count and

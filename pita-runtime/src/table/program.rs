@@ -17,7 +17,8 @@
 //! Predicates are known by their position. The solver is 0 for a predicate that has only ground
 //! entries, and otherwise 1 more than its index in [`Code::solvers`]. A *ground entry* is one head
 //! of a fact or ground clause: its arguments, the offset of its clause (0 for a certain fact, which
-//! needs none), and the index of the head in that clause.
+//! needs none), and the index of the head in that clause. A predicate with very many facts that hold
+//! variables stores those as entries too.
 //!
 //! Entries and clauses lie anywhere after the sections. A *clause* is known by its offset:
 //!

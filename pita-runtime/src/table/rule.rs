@@ -120,6 +120,33 @@ impl Engine {
         Some((At { clause, head, ..At::new(call) }, *self.open_key(call)?.first_chunk()?))
     }
 
+    /// Starts a clause with too many heads to branch on, given the arguments of each.
+    pub fn enter_by(
+        &mut self,
+        call: Call,
+        clause: u32,
+        head: u32,
+        frame: &mut [Id],
+        heads: &[&[Id]],
+    ) -> Option<At> {
+        let (row, patterns) = (self.open_key(call)?, heads[head as usize]);
+        if row
+            .iter()
+            .zip(patterns)
+            .any(|(&id, &own)| id.is_ground() && own.is_ground() && id != own)
+        {
+            return None;
+        }
+        let (row, mut at) = (row.to_vec(), At { clause, head, ..At::new(call) });
+        self.unify_row(&mut at, frame, patterns, &row).then_some(at)
+    }
+
+    /// Answers with static terms whose variables are the frame's.
+    pub fn answer_with(&mut self, at: &At, frame: &[Id], patterns: &[Id]) -> Result<()> {
+        let args: Vec<Id> = patterns.iter().map(|&pattern| self.build(frame, pattern)).collect();
+        self.answer(at, &args)
+    }
+
     #[inline(never)]
     fn open_key(&self, call: Call) -> Option<&[Id]> {
         (!self.active[call.0 as usize].proved).then(|| self.key(call))
@@ -319,13 +346,7 @@ impl Engine {
     ///
     /// `computed` holds the values of the annotations that the rule computes, in their order.
     pub fn choose(&mut self, at: &mut At, grounding: &[Id], computed: &[Number]) -> Result<bool> {
-        if let Some(i) = grounding.iter().position(|id| id.is_open()) {
-            let name = self.terms.name(self.image.variable_names(at.clause)[i]);
-            let message = format!(
-                "`{name}` is unbound where this clause makes its choice, which needs a value for every variable"
-            );
-            return Err(self.fault(at, Error::new(ErrorKind::Unbound, message)));
-        }
+        self.require_grounding(at, grounding)?;
         let mut computed = computed.iter();
         let pick = self.graph.pick(at.clause, grounding, at.head, |weights| {
             weights.extend(self.image.heads(at.clause).map(|head| match head.annotation {
@@ -341,6 +362,25 @@ impl Engine {
         at.why = self.graph.and(at.why, pick);
         self.fuel -= 10;
         Ok(at.why != Why::FALSE)
+    }
+
+    #[inline]
+    fn require_grounding(&self, at: &At, grounding: &[Id]) -> Result<()> {
+        if let Some(i) = grounding.iter().position(|id| id.is_open()) {
+            let name = self.terms.name(self.image.variable_names(at.clause)[i]);
+            let message = format!(
+                "`{name}` is unbound where this clause makes its choice, which needs a value for every variable"
+            );
+            return Err(self.fault(at, Error::new(ErrorKind::Unbound, message)));
+        }
+        Ok(())
+    }
+
+    /// The key by which `'$discrete'` and `'$uniform'` know this grounding of the clause.
+    pub fn name_choice(&mut self, at: &At, grounding: &[Id]) -> Result<Id> {
+        self.require_grounding(at, grounding)?;
+        let (name, clause) = (self.terms.atom("$choice"), self.terms.int(at.clause.into()));
+        Ok(self.compound(name, &[&[clause], grounding].concat()))
     }
 
     /// The value of a variable in an arithmetic expression.
