@@ -4,7 +4,7 @@ pub use pita_macros::lpad;
 #[doc(hidden)]
 pub use pita_runtime::__private;
 pub use pita_runtime::{
-    Canceller, Error, ErrorKind, FromTerm, Goal, Limits, Model, Named, Param, Phase, Program,
-    Progress, Query, Result, Term,
+    Answer, Bounds, Canceller, Choice, Error, ErrorKind, Estimate, Explanation, FromTerm, Goal,
+    Limits, Model, Named, Param, Phase, Program, Progress, Query, Result, Stats, Term,
 };
 pub use pita_runtime::{Circuit, Evaluator};

@@ -1,23 +1,28 @@
 //! The inference engine behind the `pita` crate, which re-exports all that is meant for users.
 
+mod approximate;
 mod bdd;
 mod circuit;
 mod error;
 mod explanation;
+mod formula;
 mod limits;
+mod lists;
 mod model;
 mod param;
+mod solve;
 mod stack;
 mod table;
 mod term;
 mod wide;
 
+pub use approximate::{Bounds, Estimate};
 #[doc(hidden)]
 pub use bdd::cudd::{CuddAudit, cycle_minimal_manager};
 pub use circuit::{Circuit, Evaluator};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Canceller, Limits, Phase, Progress};
-pub use model::{Goal, Model, Named, Query};
+pub use model::{Answer, Choice, Explanation, Goal, Model, Named, Query, Stats};
 pub use param::Param;
 pub use table::Program;
 pub use term::{FromTerm, Term};
@@ -27,6 +32,7 @@ pub use term::{FromTerm, Term};
 pub mod __private {
     pub use crate::error::Result;
     pub use crate::model::{goal, named};
+    pub use crate::solve::STRATEGIES;
     pub use crate::table::{
         At, Call, Code, Engine, Output, Program, Rows, Solver, Table, Test, Type, bind, restore,
         unbound,

@@ -66,6 +66,8 @@ pub enum Phase {
     Deriving,
     /// Explanations become BDDs and circuits.
     Compiling,
+    /// A circuit is evaluated.
+    Evaluating,
     /// Bounds tighten.
     Bounding,
     /// Worlds are sampled.
@@ -147,12 +149,11 @@ impl Watch {
         Self { allowance, ..self.clone() }
     }
 
-    /// A watch that also reaches its limit `time` from now, and reports no progress.
+    /// A watch that also reaches its limit `time` from now.
     pub fn within(&self, time: Duration) -> Self {
         let mut watch = self.clone();
         let end = self.start.elapsed().saturating_add(time);
         watch.controls.limits.time = Some(self.limits().time.map_or(end, |limit| limit.min(end)));
-        watch.controls.listener = None;
         watch
     }
 
@@ -172,6 +173,10 @@ impl Watch {
     /// The units of work counted so far.
     pub fn work(&self) -> usize {
         self.work.get()
+    }
+
+    pub fn phase(&self) -> Phase {
+        self.phase.get()
     }
 
     pub fn enter(&self, phase: Phase) {

@@ -40,6 +40,12 @@ impl Wide {
         Self { digits, scale }
     }
 
+    /// The number that [`Wide::parts`] took apart.
+    #[inline]
+    pub fn from_parts(digits: f64, scale: i32) -> Self {
+        Self { digits, scale }
+    }
+
     /// The arguments for which [`Wide::new`] gives this number.
     #[inline]
     pub fn parts(self) -> (f64, i32) {

@@ -1,3 +1,85 @@
 //! Binary decision diagrams: the general method of inference.
 
+mod backward;
 pub(crate) mod cudd;
+mod encoding;
+mod forward;
+mod implicants;
+mod possible;
+
+pub(crate) use encoding::Encoding;
+pub(crate) use implicants::best_implicants;
+pub(crate) use possible::{possible, subsets};
+
+use self::cudd::{Bdd, Manager};
+use crate::error::{ErrorKind, Result};
+use crate::formula::Formula;
+use crate::limits::Watch;
+
+/// Where a literal is true, and where it is not false. The two differ where it is undefined.
+pub(crate) type Truth<'m> = [Bdd<'m>; 2];
+
+/// A way to build, each with its own variable order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Method {
+    /// Substitute from the roots down. A choice lies below its body's variables.
+    Backward,
+    /// Combine from the choices up. A choice lies below its body's variables.
+    Forward,
+    /// Combine from the choices up. A choice lies above its body's variables.
+    Reversed,
+    /// As `Forward`, and sift whenever the BDDs have doubled from this many nodes on.
+    Sifting(usize),
+}
+
+/// The budgets of work at which every method is tried before sifting takes over.
+const BUDGETS: [usize; 4] = [300_000, 3_000_000, 20_000_000, 100_000_000];
+
+/// Builds the BDDs of a formula's roots and lends them to `work`.
+///
+/// No order suits every formula, and a bad one shows only in its growth. So the methods take turns
+/// under rising budgets, unless `only` names one.
+pub(crate) fn build<T>(
+    formula: &Formula,
+    only: Option<Method>,
+    watch: &Watch,
+    mut work: impl for<'m> FnMut(&'m Manager, &Encoding, Vec<Truth<'m>>) -> Result<T>,
+) -> Result<T> {
+    let mut attempt = |method: Method, watch: &Watch| {
+        let method = if method == Method::Backward && !formula.cycles.is_empty() {
+            Method::Forward
+        } else {
+            method
+        };
+        let atoms = if method == Method::Backward { backward::atoms(formula) } else { Vec::new() };
+        let encoding = Encoding::new(formula, atoms.len(), method == Method::Reversed);
+        Manager::run(watch, &encoding.groups(), |manager| {
+            let roots = match method {
+                Method::Backward => backward::build(manager, formula, &encoding, &atoms)?,
+                Method::Sifting(nodes) => forward::build(manager, formula, &encoding, nodes)?,
+                Method::Forward | Method::Reversed => {
+                    forward::build(manager, formula, &encoding, usize::MAX)?
+                }
+            };
+            work(manager, &encoding, roots)
+        })
+    };
+    if let Some(method) = only {
+        return attempt(method, watch);
+    }
+    let methods = [Method::Backward, Method::Forward, Method::Reversed];
+    let methods = &methods[usize::from(!formula.cycles.is_empty())..];
+    for budget in BUDGETS {
+        for &method in methods {
+            // Each gate costs something even in the best order.
+            let trial = watch.trial(budget + formula.size() * 400);
+            let outcome = attempt(method, &trial);
+            watch.tick(trial.work() - watch.work())?;
+            match outcome {
+                Err(error) if error.kind() == ErrorKind::Limit => watch.check()?,
+                outcome => return outcome,
+            }
+        }
+    }
+    attempt(Method::Sifting(20_000), watch)
+}

@@ -1,9 +1,11 @@
 //! Arithmetic circuits: what a prepared query runs on.
 //!
-//! Inference writes a `tape`. A model's own queries evaluate it `once`; `prepare` lays it out as a
+//! Inference writes a `tape` through the `builder`. A model's own queries evaluate it `once`; `prepare` lays it out as a
 //! `plan`, which evaluators run through the `kernel`, singly or in a `batch`.
 
 mod batch;
+mod best;
+pub(crate) mod builder;
 mod evaluator;
 mod gradient;
 mod kernel;

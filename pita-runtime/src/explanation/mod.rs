@@ -4,9 +4,10 @@
 
 mod choices;
 
+use std::cell::RefCell;
 use std::ops::Not;
 
-pub(crate) use choices::{ADDED, Choice, Choices, Weight};
+pub(crate) use choices::{ADDED, Choices, Weight};
 
 use crate::error::Result;
 use crate::term::Id;
@@ -60,11 +61,13 @@ pub(crate) enum Node {
 pub(crate) struct Graph {
     nodes: Vec<Node>,
     pub choices: Choices,
+    /// A word for each node, zero between walks, so that a walk costs only what it visits.
+    pub marks: RefCell<Vec<u32>>,
 }
 
 impl Default for Graph {
     fn default() -> Self {
-        Self { nodes: vec![Node::True], choices: Choices::default() }
+        Self { nodes: vec![Node::True], choices: Choices::default(), marks: RefCell::default() }
     }
 }
 
@@ -143,6 +146,6 @@ impl Graph {
     }
 
     pub fn bytes(&self) -> usize {
-        self.nodes.capacity() * size_of::<Node>() + self.choices.bytes()
+        self.nodes.capacity() * (size_of::<Node>() + 4) + self.choices.bytes()
     }
 }

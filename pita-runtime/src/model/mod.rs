@@ -1,8 +1,94 @@
 //! The model that users hold: facts in, questions out.
+//!
+//! [`Model`] is a thin typed shell, so that the [`State`] behind it is compiled once.
 
+mod answer;
+mod approximate;
+mod derive;
+mod diagnose;
+mod dot;
+mod exact;
+mod explain;
+mod explanation;
+mod facts;
 mod goal;
+mod questions;
+mod state;
+mod stats;
 
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::{Arc, Mutex};
+
+pub use answer::Answer;
+pub use explanation::{Choice, Explanation};
 pub use goal::{Goal, Named, Query, goal, named};
+pub use stats::Stats;
 
-/// A program with its facts.
-pub struct Model<P>(goal::Of<P>);
+use self::state::State;
+use crate::limits::{Canceller, Limits, Progress};
+use crate::solve::Strategy;
+use crate::table::Program;
+
+/// The program `P` with its facts, ready for questions. A block names this type `Model`.
+///
+/// A model keeps what it derives, so a question costs only what earlier ones and later changes have
+/// left to do. Every question is conditioned on the program's own `evidence/1,2`. After an error
+/// the model is as it was, and answers other questions.
+pub struct Model<P> {
+    state: Box<State>,
+    program: goal::Of<P>,
+}
+
+impl<P: Program> Model<P> {
+    /// A model with the program's own facts and no others.
+    pub fn new() -> Self {
+        Self { state: Box::new(State::new(P::CODE)), program: PhantomData }
+    }
+}
+
+impl<P> Model<P> {
+    /// The limits on each question.
+    pub fn limits(&self) -> Limits {
+        self.state.controls.limits
+    }
+
+    /// Sets the limits on each question.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.state.controls.limits = limits;
+    }
+
+    /// A handle with which another thread can stop this model's questions.
+    pub fn canceller(&self) -> Canceller {
+        self.state.controls.canceller()
+    }
+
+    /// Has `listener` called about twenty times a second while a question runs long.
+    pub fn on_progress(&mut self, listener: impl FnMut(Progress) + Send + 'static) {
+        self.state.controls.listener = Some(Arc::new(Mutex::new(listener)));
+    }
+
+    /// What the last question cost, whether or not it was answered.
+    pub fn stats(&self) -> Stats {
+        self.state.stats
+    }
+
+    /// Restricts the methods of inference, for the project's own tests.
+    #[doc(hidden)]
+    pub fn __force(&mut self, strategy: u32) {
+        self.state.strategy = Strategy::numbered(strategy);
+        self.state.forget_circuits();
+    }
+}
+
+impl<P: Program> Default for Model<P> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<P> fmt::Debug for Model<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").field("limits", &self.limits()).finish_non_exhaustive()
+    }
+}

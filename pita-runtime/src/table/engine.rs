@@ -329,7 +329,8 @@ impl Engine {
             }
             None if status == COMPLETE => {
                 let whys: Vec<Why> = self.rows_of(table).map(|(_, why)| why).collect();
-                whys.into_iter().fold(Why::FALSE, |any, why| self.graph.or(any, why))
+                let any = whys.into_iter().fold(Why::FALSE, |any, why| self.graph.or(any, why));
+                if any.is_constant() { any } else { self.graph.atom(any) }
             }
             None => {
                 let active = &self.active[status as usize];
@@ -426,11 +427,22 @@ impl Engine {
         )
     }
 
+    /// About how many bytes are in use. Unlike [`Self::bytes`] it grows smoothly.
+    pub(crate) fn size(&self) -> usize {
+        let words = self.keys.len() + self.rows.len();
+        self.terms.size()
+            + self.graph.len() * 16
+            + self.graph.choices.len() * 80
+            + self.inputs.size()
+            + self.tables.len() * 48
+            + words * 4
+    }
+
     /// The memory that the model holds.
     pub(crate) fn bytes(&self) -> usize {
         self.terms.bytes()
             + self.graph.bytes()
-            + self.inputs.bytes()
+            + self.inputs.size()
             + self.tables.capacity() * size_of::<CallTable>()
             + self.table_index.capacity() * 6
             + (self.keys.capacity() + self.rows.capacity() + self.queue.capacity()) * 4

@@ -93,13 +93,13 @@ impl Inputs {
                 .iter()
                 .zip(old)
                 .rev()
-                .for_each(|(&(serial, _), value)| drop(self.replace(serial, value)));
+                .for_each(|(&(serial, _), value)| _ = self.replace(serial, value));
         }
         outcome
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.slots.capacity() * 40 + self.readers.capacity() * 8 + self.added * 48
+    pub(super) fn size(&self) -> usize {
+        self.slots.len() * 48 + self.readers.len() * 12 + self.added * 48
     }
 }
 

@@ -25,16 +25,24 @@ impl Engine {
                 format!("`{}` is not a goal", self.terms.export(goal).brief()),
             ));
         }
-        let args = [args, extra].concat();
-        let unknown = || {
-            let message = format!(
-                "the program has no predicate `{}/{}`",
-                self.terms.export(name),
-                args.len()
-            );
+        Ok((self.predicate_named(name, args.len() + extra.len())?, [args, extra].concat()))
+    }
+
+    pub(crate) fn predicate_named(&self, name: Id, arity: usize) -> Result<u32> {
+        self.image.find(name, arity).ok_or_else(|| {
+            let message =
+                format!("the program has no predicate `{}/{arity}`", self.terms.export(name));
             Error::new(ErrorKind::Program, message)
+        })
+    }
+
+    /// `query/1`, `evidence/1` or `evidence/2`, if the program has it.
+    pub(crate) fn declaration(&self, name: &str, arity: usize) -> Option<u32> {
+        let is_it = |&number: &u32| {
+            let predicate = self.image.predicate(number);
+            predicate.arity == arity && self.terms.name(predicate.name) == name
         };
-        Ok((self.image.find(name, args.len()).ok_or_else(unknown)?, args))
+        self.image.declarations.iter().copied().find(is_it)
     }
 
     /// `call/N`.

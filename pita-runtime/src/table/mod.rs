@@ -17,8 +17,7 @@ mod rule;
 mod text;
 
 pub use engine::{At, Call, Engine, Rows};
-pub(crate) use engine::{Possible, Row, Subsets};
+pub(crate) use engine::{Possible, Row};
 pub use function::{Output, Test};
-pub(crate) use program::{Annotation, HIDDEN};
 pub use program::{Code, Program, Solver, Table};
 pub use rule::{Type, bind, restore, unbound};

@@ -125,6 +125,8 @@ pub(crate) struct Image {
     pub predicates: Vec<Predicate>,
     pub named: Vec<f64>,
     pub has_inputs: bool,
+    /// The predicates called `query` or `evidence`.
+    pub(super) declarations: Vec<u32>,
     by_name: std::cell::OnceCell<FxHashMap<(Id, usize), u32>>,
 }
 
@@ -203,7 +205,14 @@ impl Image {
             })
             .collect();
         let has_inputs = predicates.iter().any(|predicate| predicate.is(INPUT));
-        (Self { code, predicates, named, has_inputs, by_name: Default::default() }, terms)
+        let declares = |&number: &u32| {
+            matches!(terms.name(predicates[number as usize].name), "query" | "evidence")
+        };
+        let declarations = (0..predicates.len() as u32).filter(declares).collect();
+        (
+            Self { code, predicates, named, has_inputs, declarations, by_name: Default::default() },
+            terms,
+        )
     }
 
     pub fn code(&self) -> Code {

@@ -204,6 +204,14 @@ impl Terms {
             > Id::MAX_INDEX / 2
     }
 
+    pub fn size(&self) -> usize {
+        self.names.len() * 32
+            + self.name_bytes
+            + self.boxes.len() * 48
+            + self.nodes.len() * 24
+            + self.args.len() * 4
+    }
+
     pub fn bytes(&self) -> usize {
         self.names.capacity() * 24
             + self.name_bytes

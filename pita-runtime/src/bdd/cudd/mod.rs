@@ -7,7 +7,7 @@ mod manager;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use export::{Diagram, Node};
+pub(crate) use export::Diagram;
 pub(crate) use handle::Bdd;
 pub(crate) use manager::Manager;
 pub use manager::{CuddAudit, cycle_minimal_manager};

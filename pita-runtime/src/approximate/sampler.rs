@@ -1,0 +1,83 @@
+//! Drawing worlds, one for each bit of a word.
+
+use fastrand::Rng;
+
+use crate::error::Result;
+use crate::formula::{Formula, LANES, Lanes, Worlds};
+use crate::limits::Watch;
+use crate::lists::Lists;
+
+pub(crate) struct Sampler<'f> {
+    pub worlds: Worlds<'f>,
+    /// For each variable and each value that it can take: the chance of that value when the
+    /// earlier ones are ruled out, in 2^64ths, and the gate that tests it, or 0.
+    values: Lists<(u64, usize)>,
+    /// One for each variable, so that what it draws does not depend on the others.
+    generators: Vec<Rng>,
+}
+
+impl<'f> Sampler<'f> {
+    /// `describe` gives a variable's seed and the weights of its values, which need not sum to 1.
+    pub fn new(
+        formula: &'f Formula,
+        mut describe: impl FnMut(u32) -> Result<(u64, Vec<f64>)>,
+    ) -> Result<Self> {
+        let (mut values, mut generators) = (Lists::default(), Vec::new());
+        for (picks, var) in formula.picks().iter().zip(0..) {
+            let (seed, weights) = if picks.is_empty() { (0, Vec::new()) } else { describe(var)? };
+            let mut chances = vec![(0, 0); weights.len()];
+            picks.iter().for_each(|&(value, gate)| chances[value as usize].1 = gate);
+            let mut later = 0.0;
+            for (chance, weight) in chances.iter_mut().zip(weights).rev() {
+                later += weight;
+                chance.0 = (weight / later * 2_f64.powi(64)) as u64;
+            }
+            let needed =
+                chances.iter().rposition(|chance| chance.1 != 0).map_or(0, |last| last + 1);
+            values.push(chances.into_iter().take(needed));
+            generators.push(Rng::with_seed(seed));
+        }
+        Ok(Self { worlds: Worlds::new(formula), values, generators })
+    }
+
+    /// Draws a batch of worlds and evaluates the formula in them.
+    pub fn draw(&mut self, watch: &Watch) -> Result<()> {
+        for (values, generator) in self.values.iter().zip(&mut self.generators) {
+            let mut open = [!0; LANES];
+            for &(chance, gate) in values {
+                let picked = open.map(|open| toss(open, chance, generator));
+                open = std::array::from_fn(|i| open[i] & !picked[i]);
+                if gate != 0 {
+                    self.worlds.set(gate, picked);
+                }
+            }
+            watch.tick(values.len() * 16)?;
+        }
+        self.worlds.evaluate(watch)
+    }
+}
+
+/// Keeps each bit with this chance. Each compares a random number with the chance, digit by digit,
+/// and half of those still undecided are decided at each digit.
+#[inline]
+fn toss(mut undecided: u64, mut chance: u64, generator: &mut Rng) -> u64 {
+    if chance == u64::MAX {
+        return undecided;
+    }
+    let mut kept = 0;
+    while undecided != 0 && chance != 0 {
+        let (random, digit) = (generator.u64(..), (chance >> 63).wrapping_neg());
+        kept |= undecided & digit & !random;
+        undecided &= !(random ^ digit);
+        chance <<= 1;
+    }
+    kept
+}
+
+pub(crate) fn in_world(worlds: Lanes, world: usize) -> bool {
+    worlds[world / 64] >> (world % 64) & 1 == 1
+}
+
+pub(crate) fn first_world(worlds: Lanes) -> Option<usize> {
+    (0..LANES).find(|&i| worlds[i] != 0).map(|i| i * 64 + worlds[i].trailing_zeros() as usize)
+}

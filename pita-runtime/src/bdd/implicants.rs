@@ -1,0 +1,119 @@
+//! The most probable minimal explanations of a function: its prime implicants.
+//!
+//! Those of `f` are the ones of "`f` whatever the first choice picks", and, for each value, those
+//! of `f` given that value which are not among the former. Keeping the best `k` at each node is
+//! enough: one that is dropped as not minimal leaves a more probable one in its place.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Encoding;
+use super::cudd::Bdd;
+use crate::error::Result;
+use crate::limits::Watch;
+use crate::stack::descend;
+use crate::wide::Wide;
+
+/// A set of choices as a position in `Search::cells`, with its probability.
+type Implicant = (u32, Wide);
+
+struct Search<'a, 'm> {
+    encoding: &'a Encoding,
+    probabilities: &'a [Vec<f64>],
+    k: usize,
+    watch: &'a Watch,
+    /// Shared lists of `(variable, value, rest)`. The first cell is the empty list.
+    cells: Vec<(u32, u32, u32)>,
+    known_cells: FxHashMap<(u32, u32, u32), u32>,
+    best: FxHashMap<Bdd<'m>, Rc<[Implicant]>>,
+    held: usize,
+}
+
+/// The `k` most probable prime implicants, best first, each as `(variable, value)` pairs.
+pub(crate) fn best_implicants(
+    function: &Bdd<'_>,
+    encoding: &Encoding,
+    probabilities: &[Vec<f64>],
+    k: usize,
+    watch: &Watch,
+) -> Result<Vec<Vec<(u32, u32)>>> {
+    let (known_cells, best) = Default::default();
+    let mut search = Search {
+        encoding,
+        probabilities,
+        k,
+        watch,
+        cells: vec![(0, 0, 0)],
+        known_cells,
+        best,
+        held: 0,
+    };
+    let best = search.best(function, 0)?;
+    let cell = |position: u32| Some(search.cells[position as usize]).filter(|_| position != 0);
+    let choices = |first| {
+        std::iter::successors(cell(first), |last| cell(last.2))
+            .map(|(var, value, _)| (var, value))
+            .collect()
+    };
+    Ok(best.iter().map(|&(first, _)| choices(first)).collect())
+}
+
+impl<'m> Search<'_, 'm> {
+    fn best(&mut self, function: &Bdd<'m>, depth: u32) -> Result<Rc<[Implicant]>> {
+        let Some((var, _)) = function.top().and_then(|bit| self.encoding.owner(bit)) else {
+            return Ok(
+                Vec::from_iter((function.is_one() && self.k > 0).then_some((0, Wide::ONE))).into()
+            );
+        };
+        if let Some(known) = self.best.get(function) {
+            return Ok(Rc::clone(known));
+        }
+        let best: Rc<[Implicant]> = descend(depth, || self.split(function, var, depth + 1))?.into();
+        self.held += 100 + best.len() * size_of::<Implicant>();
+        self.watch.fit(self.held + self.cells.len() * 48)?;
+        self.best.insert(function.clone(), Rc::clone(&best));
+        Ok(best)
+    }
+
+    fn split(&mut self, function: &Bdd<'m>, var: u32, depth: u32) -> Result<Vec<Implicant>> {
+        let (mut cases, mut rest) = (Vec::new(), function.clone());
+        for bit in self.encoding.bits(var) {
+            let (high, low) = rest
+                .branches()
+                .filter(|_| rest.top() == Some(bit))
+                .unwrap_or_else(|| (rest.clone(), rest.clone()));
+            cases.push(high);
+            rest = low;
+        }
+        let always = cases.iter().try_fold(rest.clone(), |all, case| all.and(case))?;
+        cases.push(rest);
+        let free = self.best(&always, depth)?;
+        let not_minimal: FxHashSet<u32> = free.iter().map(|implicant| implicant.0).collect();
+        let mut found: Vec<(Option<u32>, Implicant)> =
+            free.iter().map(|&implicant| (None, implicant)).collect();
+        for (&p, value) in
+            self.probabilities[var as usize].iter().zip(0..).filter(|(p, _)| **p > 0.0)
+        {
+            let given = self.best(&cases[self.encoding.case_of(var, value)], depth)?;
+            let minimal = given.iter().filter(|implicant| !not_minimal.contains(&implicant.0));
+            found.extend(
+                minimal.map(|&(rest, probability)| (Some(value), (rest, probability * p.into()))),
+            );
+        }
+        self.watch.tick(found.len() * 10)?;
+        // The sort is stable, so on a tie the implicants without this choice come first.
+        found.sort_by(|a, b| b.1.1.partial_cmp(&a.1.1).unwrap_or(std::cmp::Ordering::Equal));
+        found.truncate(self.k);
+        let mut extend = |value, rest| {
+            *self.known_cells.entry((var, value, rest)).or_insert_with(|| {
+                self.cells.push((var, value, rest));
+                self.cells.len() as u32 - 1
+            })
+        };
+        Ok(found
+            .into_iter()
+            .map(|(value, (rest, p))| (value.map_or(rest, |value| extend(value, rest)), p))
+            .collect())
+    }
+}

@@ -1,0 +1,46 @@
+//! Which explanations hold in some world: the questions that deriving asks of BDDs.
+
+use super::build;
+use crate::error::Result;
+use crate::explanation::{Graph, Why};
+use crate::formula::Formula;
+use crate::limits::Watch;
+
+/// Whether each explanation is true or undefined in some world.
+pub(crate) fn possible(graph: &Graph, whys: &[Why], watch: &Watch) -> Result<Vec<bool>> {
+    let formula = Formula::of(graph, whys, watch)?;
+    build(&formula, None, watch, |_, _, roots| {
+        Ok(roots.iter().map(|[_, upper]| !upper.is_zero()).collect())
+    })
+}
+
+/// The ways for these explanations to hold or fail that some world has, as a tree with one level
+/// for each explanation, and in it `(the parent in the level before, whether it holds)`.
+pub(crate) fn subsets(graph: &Graph, whys: &[Why], watch: &Watch) -> Result<Vec<Vec<(u32, bool)>>> {
+    let formula = Formula::of(graph, whys, watch)?;
+    let most = watch.limits().rows / 16;
+    let levels = build(&formula, None, watch, |manager, _, roots| {
+        let (mut levels, mut worlds) = (Vec::new(), vec![manager.one()]);
+        for [lower, upper] in roots {
+            let (mut level, mut narrower) = (Vec::new(), Vec::new());
+            for (worlds, parent) in worlds.iter().zip(0..) {
+                for (part, holds) in [(worlds.and(&upper)?, true), (worlds.and(&!&lower)?, false)] {
+                    if !part.is_zero() {
+                        level.push((parent, holds));
+                        narrower.push(part);
+                    }
+                }
+                if level.len() > most {
+                    return Ok(None);
+                }
+            }
+            levels.push(level);
+            worlds = narrower;
+        }
+        Ok(Some(levels))
+    })?;
+    levels.ok_or_else(|| {
+        let limit = format!("limit of {most} lists from a findall over {} uncertain solutions (a sixteenth of its rows)", whys.len());
+        watch.exceeded(&limit, "with_rows")
+    })
+}

@@ -1,0 +1,207 @@
+//! Putting gates in order, folding constants and merging equal gates.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::{Cycle, Formula, Gate, Lit, Op, Step};
+use crate::error::Result;
+use crate::limits::Watch;
+use crate::lists::Components;
+
+impl Formula {
+    /// The same gates in order, less those that no root needs, and the old number of each.
+    pub fn sorted(self) -> (Self, Vec<u32>) {
+        let roots = std::iter::once(0).chain(self.roots.iter().map(|root| root.gate() as u32));
+        let successor =
+            |gate: u32, i: usize| self.inputs(gate as usize).get(i).map(|lit| lit.gate() as u32);
+        let Components { mut order, cycles } = Components::find(self.gates.len(), roots, successor);
+        let mut map = vec![Lit::TRUE; self.gates.len()];
+        for cycle in &cycles {
+            self.order_cycle(&mut order[cycle.clone()], &mut map);
+        }
+        order.iter().enumerate().for_each(|(new, &old)| map[old as usize] = Lit::of(new));
+        let (mut gates, mut inputs) =
+            (Vec::with_capacity(order.len()), Vec::with_capacity(self.inputs.len()));
+        for &old in &order {
+            let mut gate = self.gates[old as usize];
+            if let Gate::Join { start, .. } = &mut gate {
+                *start = inputs.len() as u32;
+                inputs.extend(self.inputs(old as usize).iter().map(|lit| lit.through(&map)));
+            }
+            gates.push(gate);
+        }
+        let roots = self.roots.iter().map(|root| root.through(&map)).collect();
+        let mut sorted =
+            Self { gates, inputs, roots, variables: self.variables, cycles: Vec::new() };
+        for gates in cycles {
+            let negates = |gate| {
+                sorted.inputs(gate).iter().any(|lit| lit.is_negated() && lit.gate() >= gates.start)
+            };
+            sorted.cycles.push(Cycle { through_negation: gates.clone().any(negates), gates });
+        }
+        (sorted, order)
+    }
+
+    /// Orders a cycle's gates by their distance from its last one, the farthest first. That keeps
+    /// neighbours close, which suits both a fixpoint and a variable order.
+    fn order_cycle(&self, gates: &mut [u32], marks: &mut [Lit]) {
+        gates.iter().for_each(|&gate| marks[gate as usize] = Lit::FALSE);
+        let mut filled = gates.len() - 1;
+        marks[gates[filled] as usize] = Lit::TRUE;
+        for next in (0..gates.len()).rev() {
+            for input in self.inputs(gates[next] as usize) {
+                if std::mem::replace(&mut marks[input.gate()], Lit::TRUE) == Lit::FALSE {
+                    filled -= 1;
+                    gates[filled] = input.gate() as u32;
+                }
+            }
+        }
+    }
+
+    /// An equivalent formula, in order, without constants, aliases or repeated gates.
+    pub fn simplified(self, watch: &Watch) -> Result<Self> {
+        let mut formula = self.sorted().0;
+        // A round that breaks a cycle leaves more for another to fold.
+        loop {
+            watch.tick(formula.size() * 8)?;
+            let (rebuilt, again) = Rebuilder::run(formula, watch)?;
+            formula = rebuilt.sorted().0;
+            if !again {
+                return Ok(formula);
+            }
+        }
+    }
+}
+
+struct Rebuilder {
+    new: Formula,
+    /// What each old gate has become.
+    map: Vec<Lit>,
+    known: HashTable<u32>,
+    /// The new gates that may be undefined, for which `a, \+ a` need not be false.
+    partial: Vec<bool>,
+    /// For each variable, the last conjunction that tested it.
+    tested: Vec<usize>,
+    inputs: Vec<Lit>,
+    changed_a_cycle: bool,
+}
+
+fn hash(op: Option<Op>, inputs: &[Lit]) -> u64 {
+    FxBuildHasher.hash_one((op == Some(Op::And), inputs))
+}
+
+impl Rebuilder {
+    fn run(mut old: Formula, watch: &Watch) -> Result<(Formula, bool)> {
+        let mut this = Self {
+            tested: vec![0; old.variables.len()],
+            new: Formula::new(std::mem::take(&mut old.variables)),
+            map: vec![Lit::TRUE; old.gates.len()],
+            known: HashTable::with_capacity(old.gates.len() / 2),
+            partial: vec![false; old.gates.len()],
+            inputs: Vec::new(),
+            changed_a_cycle: false,
+        };
+        this.new.gates.reserve(old.gates.len());
+        this.new.inputs.reserve(old.inputs.len());
+        for step in old.steps().skip(1) {
+            match step {
+                Step::Gate(gate) => this.map[gate] = this.gate(&old, gate),
+                Step::Cycle(cycle) => this.cycle(&old, cycle, watch)?,
+            }
+        }
+        this.new.roots = old.roots.iter().map(|root| root.through(&this.map)).collect();
+        Ok((this.new, this.changed_a_cycle))
+    }
+
+    fn gate(&mut self, old: &Formula, gate: usize) -> Lit {
+        let op = match old.gates[gate] {
+            Gate::Pick { var, value } => return self.new.add_pick(var, value),
+            Gate::Join { op, .. } => op,
+        };
+        if let Some(constant) = self.gather(old, gate, op) {
+            return constant;
+        }
+        if let [only] = self.inputs[..] {
+            return only;
+        }
+        let same = |&known: &u32| {
+            self.new.op(known as usize) == Some(op)
+                && self.new.inputs(known as usize) == self.inputs
+        };
+        if let Some(&known) = self.known.find(hash(Some(op), &self.inputs), same) {
+            return Lit::of(known as usize);
+        }
+        let lit = self.new.add(op, &self.inputs);
+        self.partial[lit.gate()] = self.inputs.iter().any(|input| self.partial[input.gate()]);
+        self.register(lit.gate());
+        lit
+    }
+
+    fn register(&mut self, gate: usize) {
+        let hash = |&gate: &u32| hash(self.new.op(gate as usize), self.new.inputs(gate as usize));
+        self.known.insert_unique(hash(&(gate as u32)), gate as u32, hash);
+    }
+
+    /// Puts a gate's new inputs in `self.inputs`, or returns the constant that they make it.
+    fn gather(&mut self, old: &Formula, gate: usize, op: Op) -> Option<Lit> {
+        self.inputs.clear();
+        self.inputs.extend(
+            old.inputs(gate)
+                .iter()
+                .map(|lit| lit.through(&self.map))
+                .filter(|&lit| lit != op.unit()),
+        );
+        self.inputs.sort_unstable();
+        self.inputs.dedup();
+        let opposite = |pair: &[Lit]| pair[0] == !pair[1] && !self.partial[pair[0].gate()];
+        let mut decided =
+            self.inputs.first() == Some(&!op.unit()) || self.inputs.windows(2).any(opposite);
+        if op == Op::And {
+            for input in self.inputs.iter().filter(|input| !input.is_negated()) {
+                if let Some((var, _)) = self.new.pick(input.gate()) {
+                    decided |= std::mem::replace(&mut self.tested[var as usize], gate) == gate;
+                }
+            }
+        }
+        if decided { Some(!op.unit()) } else { self.inputs.is_empty().then_some(op.unit()) }
+    }
+
+    fn cycle(&mut self, old: &Formula, cycle: &Cycle, watch: &Watch) -> Result<()> {
+        let (gates, first) = (cycle.gates.clone(), self.new.gates.len());
+        let settled = old.settle(cycle, &self.map, watch)?;
+        let outside =
+            gates.clone().flat_map(|gate| old.inputs(gate)).filter(|lit| lit.gate() < gates.start);
+        let partial = cycle.through_negation
+            || outside.clone().any(|lit| self.partial[self.map[lit.gate()].gate()]);
+        // A gate with one input is that input, unless that would hide a negation or close a loop.
+        let alias = |gate: usize| match *old.inputs(gate) {
+            [only] if !only.is_negated() && only.gate() < gate => Some(only.gate()),
+            _ => None,
+        };
+        let mut kept = Vec::new();
+        for (gate, settled) in gates.clone().zip(settled) {
+            self.changed_a_cycle |= settled.is_some();
+            self.map[gate] =
+                settled.or(alias(gate).map(|input| self.map[input])).unwrap_or_else(|| {
+                    kept.push(gate);
+                    self.new.add(Op::Or, &[])
+                });
+        }
+        // Within the cycle `a ; \+ a` must not fold even if all is two-valued: it could found itself.
+        self.partial[first..self.new.gates.len()].fill(true);
+        for (new, gate) in (first..).zip(kept) {
+            let op = old.op(gate).unwrap_or(Op::Or);
+            if let Some(constant) = self.gather(old, gate, op) {
+                self.inputs.clear();
+                self.inputs.push(constant);
+                self.changed_a_cycle = true;
+            }
+            self.new.define(new, op, &self.inputs);
+            self.register(new);
+        }
+        self.partial[first..self.new.gates.len()].fill(partial);
+        Ok(())
+    }
+}

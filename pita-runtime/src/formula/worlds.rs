@@ -1,0 +1,124 @@
+//! Evaluating a formula in many worlds at once, one for each bit.
+
+use std::collections::VecDeque;
+
+use super::{Cycle, Formula, Lit, Op, Step};
+use crate::error::Result;
+use crate::limits::Watch;
+use crate::lists::Lists;
+
+pub(crate) const LANES: usize = 4;
+/// One bit for each of `64 * LANES` worlds.
+pub(crate) type Lanes = [u64; LANES];
+
+/// The well-founded models of a batch of worlds.
+pub(crate) struct Worlds<'f> {
+    formula: &'f Formula,
+    readers: Lists<Lit>,
+    /// Where each gate is true, and, if the formula may be undefined, where it is not false.
+    truth: [Vec<Lanes>; 2],
+    queued: Vec<bool>,
+}
+
+impl<'f> Worlds<'f> {
+    pub fn new(formula: &'f Formula) -> Self {
+        let gates = formula.gates.len();
+        let readers = if formula.cycles.is_empty() { Lists::default() } else { formula.readers() };
+        let upper = if formula.may_be_undefined() { gates } else { 0 };
+        Self {
+            formula,
+            readers,
+            truth: [vec![[0; LANES]; gates], vec![[0; LANES]; upper]],
+            queued: vec![false; gates],
+        }
+    }
+
+    /// Gives the worlds in which a pick holds.
+    #[inline]
+    pub fn set(&mut self, gate: usize, worlds: Lanes) {
+        self.truth
+            .iter_mut()
+            .filter_map(|side| side.get_mut(gate))
+            .for_each(|truth| *truth = worlds);
+    }
+
+    /// The worlds in which a literal is true.
+    pub fn holds(&self, lit: Lit) -> Lanes {
+        self.read(lit, 0)
+    }
+
+    /// The worlds in which a literal is neither true nor false.
+    pub fn undefined(&self, lit: Lit) -> Lanes {
+        let (holds, fails) = (self.holds(lit), self.holds(!lit));
+        std::array::from_fn(|i| !(holds[i] | fails[i]))
+    }
+
+    #[inline]
+    fn read(&self, lit: Lit, side: usize) -> Lanes {
+        let side = (side ^ usize::from(lit.is_negated())) & usize::from(!self.truth[1].is_empty());
+        let flip = u64::from(lit.is_negated()).wrapping_neg();
+        self.truth[side][lit.gate()].map(|word| word ^ flip)
+    }
+
+    #[inline]
+    fn compute(&self, gate: usize, op: Op, side: usize) -> Lanes {
+        let inputs = self.formula.inputs(gate).iter().map(|&lit| self.read(lit, side));
+        match op {
+            Op::And => inputs.fold([!0; LANES], |a, b| std::array::from_fn(|i| a[i] & b[i])),
+            Op::Or => inputs.fold([0; LANES], |a, b| std::array::from_fn(|i| a[i] | b[i])),
+        }
+    }
+
+    /// Evaluates every gate from the picks.
+    pub fn evaluate(&mut self, watch: &Watch) -> Result<()> {
+        let sides = if self.truth[1].is_empty() { 1 } else { 2 };
+        for step in self.formula.steps() {
+            match step {
+                Step::Gate(gate) => {
+                    if let Some(op) = self.formula.op(gate) {
+                        (0..sides)
+                            .for_each(|side| self.truth[side][gate] = self.compute(gate, op, side));
+                    }
+                }
+                Step::Cycle(cycle) => {
+                    self.truth[0][cycle.gates.clone()].fill([0; LANES]);
+                    // The alternating fixpoint: what may be true shrinks as what must be grows.
+                    loop {
+                        if sides == 2 {
+                            self.truth[1][cycle.gates.clone()].fill([0; LANES]);
+                            self.grow(cycle, 1, watch)?;
+                        }
+                        if !(self.grow(cycle, 0, watch)? && cycle.through_negation) {
+                            break;
+                        }
+                    }
+                }
+            }
+        }
+        watch.tick(self.formula.size())
+    }
+
+    /// Raises one side of a cycle to its least fixpoint, and tells if that changed it.
+    fn grow(&mut self, cycle: &Cycle, side: usize, watch: &Watch) -> Result<bool> {
+        let mut queue: VecDeque<usize> = cycle.gates.clone().collect();
+        self.queued[cycle.gates.clone()].fill(true);
+        let mut changed = false;
+        while let Some(gate) = queue.pop_front() {
+            self.queued[gate] = false;
+            let value = self.compute(gate, self.formula.op(gate).unwrap_or(Op::Or), side);
+            if std::mem::replace(&mut self.truth[side][gate], value) != value {
+                changed = true;
+                for reader in self.readers[gate as u32].iter().filter(|reader| !reader.is_negated())
+                {
+                    if reader.gate() < cycle.gates.end
+                        && !std::mem::replace(&mut self.queued[reader.gate()], true)
+                    {
+                        queue.push_back(reader.gate());
+                    }
+                }
+                watch.tick(self.readers[gate as u32].len() * 4)?;
+            }
+        }
+        Ok(changed)
+    }
+}

@@ -1,0 +1,138 @@
+//! Many short lists in one allocation, and the strongly connected components of a graph.
+
+use std::ops::{Index, Range};
+
+/// A sequence of lists.
+#[derive(Clone, Debug)]
+pub(crate) struct Lists<T> {
+    items: Vec<T>,
+    starts: Vec<u32>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), starts: vec![0] }
+    }
+}
+
+impl<T: Copy> Lists<T> {
+    /// `count` lists, each holding the items that `pairs` gives it, in their order.
+    pub fn grouped(count: usize, pairs: &[(u32, T)]) -> Self {
+        let mut starts = vec![0_u32; count + 2];
+        pairs.iter().for_each(|&(list, _)| starts[list as usize + 2] += 1);
+        (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
+        let mut items: Vec<T> = pairs.iter().map(|pair| pair.1).collect();
+        for &(list, item) in pairs {
+            let next = &mut starts[list as usize + 1];
+            items[*next as usize] = item;
+            *next += 1;
+        }
+        starts.pop();
+        Self { items, starts }
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> u32 {
+        self.items.extend(list);
+        self.starts.push(self.items.len() as u32);
+        self.starts.len() as u32 - 2
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.len() as u32).map(|list| &self[list])
+    }
+}
+
+impl<T> Index<u32> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: u32) -> &[T] {
+        &self.items[self.starts[list as usize] as usize..self.starts[list as usize + 1] as usize]
+    }
+}
+
+/// The nodes that the roots reach, each after its successors except within a cycle.
+pub(crate) struct Components {
+    pub order: Vec<u32>,
+    /// The stretches of `order` that are strongly connected and hold a cycle.
+    pub cycles: Vec<Range<usize>>,
+}
+
+impl Components {
+    /// Tarjan's algorithm. `successor(node, i)` gives a node's `i`th successor.
+    pub fn find(
+        nodes: usize,
+        roots: impl IntoIterator<Item = u32>,
+        successor: impl Fn(u32, usize) -> Option<u32>,
+    ) -> Self {
+        const DONE: u32 = u32::MAX;
+        struct Visit {
+            node: u32,
+            next: u32,
+            low: u32,
+        }
+        let mut found = Self { order: Vec::with_capacity(nodes), cycles: Vec::new() };
+        // A node's rank is its position on `open`, from 1.
+        let (mut rank, mut open, mut path) = (vec![0; nodes], Vec::new(), Vec::<Visit>::new());
+        for root in roots {
+            let mut entering = Some(root).filter(|&root| rank[root as usize] == 0);
+            loop {
+                if let Some(node) = entering.take() {
+                    open.push(node);
+                    rank[node as usize] = open.len() as u32;
+                    path.push(Visit { node, next: 0, low: DONE });
+                }
+                let Some(visit) = path.last_mut() else { break };
+                if let Some(next) = successor(visit.node, visit.next as usize) {
+                    visit.next += 1;
+                    match rank[next as usize] {
+                        0 => entering = Some(next),
+                        seen => visit.low = visit.low.min(seen),
+                    }
+                    continue;
+                }
+                let (own, low) = (rank[visit.node as usize], visit.low);
+                path.pop();
+                if low >= own {
+                    let start = found.order.len();
+                    found.order.extend(
+                        open.drain(own as usize - 1..)
+                            .rev()
+                            .inspect(|&node| rank[node as usize] = DONE),
+                    );
+                    found.cycles.extend((low == own).then_some(start..found.order.len()));
+                } else if let Some(parent) = path.last_mut() {
+                    parent.low = parent.low.min(low);
+                }
+            }
+        }
+        found
+    }
+}
+
+/// Disjoint sets of numbers.
+pub(crate) struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    /// The least member of the set.
+    pub fn find(&mut self, mut item: u32) -> u32 {
+        while self.0[item as usize] != item {
+            self.0[item as usize] = self.0[self.0[item as usize] as usize];
+            item = self.0[item as usize];
+        }
+        item
+    }
+
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}

@@ -1,0 +1,123 @@
+//! Bounds and estimates of a model's goals.
+
+use std::hash::BuildHasher;
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxSeededState;
+
+use super::derive::{Derived, whys};
+use super::goal::Question;
+use super::state::State;
+use crate::approximate::{Bounds, Estimate, Sampler, estimate, tighten};
+use crate::circuit::builder::{Builder, Value};
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::{ADDED, Why};
+use crate::formula::Formula;
+use crate::limits::{Phase, Watch};
+use crate::solve::Solver;
+use crate::term::Term;
+
+/// Longer than any process lives, and short enough to add to an `Instant`.
+const FOR_EVER: Duration = Duration::from_secs(1 << 32);
+
+impl State {
+    /// The explanations of the goal and of each observation, and those observations.
+    fn roots(&mut self, question: &Question) -> Result<(Vec<Why>, Vec<Derived>)> {
+        let goal = self.derive_all(std::slice::from_ref(&question.goal))?;
+        let evidence = self.evidence(&question.given)?;
+        Ok(([whys(&goal), whys(&evidence)].concat(), evidence))
+    }
+
+    pub fn bounds(&mut self, question: &Question, time: Duration) -> Result<Bounds> {
+        self.ask(|this| {
+            let (roots, evidence) = this.roots(question)?;
+            let end = Instant::now() + time.min(FOR_EVER);
+            let left = || end.saturating_duration_since(Instant::now());
+            if let Some(exact) = this.exactly_within(roots[0], &evidence, left() / 5)? {
+                return Ok(exact);
+            }
+            this.enter(Phase::Bounding);
+            let watch = &this.engine.watch;
+            let Some(formula) =
+                watch.settle(Formula::of(&this.engine.graph, &roots, &watch.within(left())))?
+            else {
+                return Ok(Bounds { lower: 0.0, upper: 1.0 });
+            };
+            let weights: Vec<_> = formula
+                .variables
+                .iter()
+                .map(|variable| this.probabilities(variable.choice))
+                .collect::<Result<_>>()?;
+            let by_choice: rustc_hash::FxHashMap<u32, &Vec<f64>> =
+                formula.variables.iter().map(|variable| variable.choice).zip(&weights).collect();
+            let weigh = |_: &mut Builder, choice, value: usize| {
+                Value::constant(by_choice[&choice][value].into())
+            };
+            let exact = |formula, watch: &Watch| {
+                let mut solver = Solver::new(&this.engine.graph, &weigh, this.strategy, watch);
+                let problem = solver.problem(formula, 1, &[]);
+                let solution = solver.finish(problem)?;
+                Ok([solution.goals[0], solution.undefined]
+                    .map(|value| value.as_constant().unwrap_or_default()))
+            };
+            let bounds = tighten(formula, &weights, &exact, end, watch)?;
+            // Time is left if every bound has gone as far as it can, and exact inference may too.
+            let last_try = if left() > time / 5 {
+                this.exactly_within(roots[0], &evidence, left())?
+            } else {
+                None
+            };
+            Ok(last_try.unwrap_or(bounds))
+        })
+    }
+
+    fn exactly_within(
+        &mut self,
+        goal: Why,
+        evidence: &[Derived],
+        time: Duration,
+    ) -> Result<Option<Bounds>> {
+        let hurried = self.engine.watch.within(time);
+        let watch = std::mem::replace(&mut self.engine.watch, hurried);
+        let outcome = self.exactly(vec![goal], evidence);
+        self.enter(Phase::Bounding);
+        self.engine.watch = watch;
+        self.engine.watch.enter(Phase::Bounding);
+        Ok(self
+            .engine
+            .watch
+            .settle(outcome)?
+            .map(|exact| Bounds { lower: exact[0].to_f64(), upper: exact[0].to_f64() }))
+    }
+
+    pub fn estimate(&mut self, question: &Question, samples: u64, seed: u64) -> Result<Estimate> {
+        if samples == 0 {
+            return Err(Error::new(ErrorKind::Argument, "an estimate needs at least one sample"));
+        }
+        self.ask(|this| {
+            let (roots, _) = this.roots(question)?;
+            this.enter(Phase::Sampling);
+            let formula = Formula::of(&this.engine.graph, &roots, &this.engine.watch)?;
+            let sampler = Sampler::new(&formula, |var| {
+                let choice = formula.variables[var as usize].choice;
+                Ok((this.seed_of(choice, seed), this.probabilities(choice)?))
+            })?;
+            estimate(&formula, sampler, samples, &this.engine.watch)?
+                .ok_or_else(|| this.unsound(&roots))
+        })
+    }
+
+    /// A seed that depends on what a choice is, and not on what the model was asked before.
+    fn seed_of(&self, choice: u32, seed: u64) -> u64 {
+        let (choices, hasher) = (&self.engine.graph.choices, FxSeededState::with_seed(0));
+        let (clause, grounding) = (choices.get(choice).clause, choices.grounding(choice).iter());
+        let own = match clause {
+            ADDED => hasher.hash_one(grounding.as_slice()),
+            _ => hasher.hash_one((
+                clause,
+                grounding.map(|&id| self.engine.terms.export(id)).collect::<Vec<Term>>(),
+            )),
+        };
+        fastrand::Rng::with_seed(own ^ fastrand::Rng::with_seed(seed).u64(..)).u64(..)
+    }
+}

@@ -1,0 +1,135 @@
+//! Exact answers, by way of a circuit that is kept for the next time.
+
+use std::sync::Arc;
+
+use super::answer::Answer;
+use super::derive::{Derived, whys};
+use super::goal::Question;
+use super::state::State;
+use crate::circuit::Circuit;
+use crate::circuit::builder::{Builder, Outputs};
+use crate::circuit::tape::Tape;
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::Why;
+use crate::limits::{Phase, Watch};
+use crate::solve::{Roots, Solver};
+use crate::term::Term;
+use crate::wide::Wide;
+
+impl State {
+    pub fn prob(&mut self, question: &Question) -> Result<Wide> {
+        self.ask(|this| {
+            let goal = this.derive_all(std::slice::from_ref(&question.goal))?;
+            let evidence = this.evidence(&question.given)?;
+            Ok(this.exactly(whys(&goal), &evidence)?[0])
+        })
+    }
+
+    /// The answers to a question, or to the program's own queries.
+    pub fn answers(&mut self, question: Option<&Question>) -> Result<Vec<Answer>> {
+        self.ask(|this| {
+            let instances = match question {
+                Some(question) => this
+                    .import(&question.goal)
+                    .and_then(|goal| this.instances(goal, &question.goal))?,
+                None => this.queries()?,
+            };
+            let evidence = this.evidence(question.map_or(&[], |question| &question.given))?;
+            let uncertain =
+                instances.iter().map(|instance| instance.why).filter(|why| !why.is_constant());
+            let mut found = this.exactly(uncertain.collect(), &evidence)?.into_iter();
+            let answers = instances.into_iter().filter_map(|instance| {
+                let probability = match instance.why {
+                    Why::TRUE => Wide::ONE,
+                    Why::FALSE => Wide::ZERO,
+                    _ => found.next()?,
+                };
+                (instance.listed || !probability.is_zero())
+                    .then(|| Answer::new(instance.asked, instance.goal, probability))
+            });
+            Ok(answers.collect())
+        })
+    }
+
+    pub fn prepare(
+        &mut self,
+        goals: &[Term],
+        given: &[Term],
+        observables: &[Term],
+    ) -> Result<Circuit> {
+        if goals.is_empty() {
+            return Err(Error::new(ErrorKind::Argument, "a circuit needs at least one goal"));
+        }
+        self.ask(|this| {
+            let (goals, observables) =
+                (whys(&this.derive_all(goals)?), whys(&this.derive_all(observables)?));
+            let evidence = this.evidence(given)?;
+            let tape = this.tape(Roots { goals, evidence: whys(&evidence), observables })?;
+            if tape.evidence == Some(0) {
+                return Err(this.conflict(&evidence));
+            }
+            Ok(Circuit::new(
+                Tape::clone(&tape),
+                this.id,
+                this.engine.inputs.horizon,
+                this.values(&tape),
+            ))
+        })
+    }
+
+    /// The probability of each goal given the evidence.
+    pub fn exactly(&mut self, goals: Vec<Why>, evidence: &[Derived]) -> Result<Vec<Wide>> {
+        if goals.is_empty() && evidence.is_empty() {
+            return Ok(Vec::new());
+        }
+        let tape = self.tape(Roots { goals, evidence: whys(evidence), observables: Vec::new() })?;
+        self.enter(Phase::Evaluating);
+        tape.evaluate(&self.values(&tape)).map_err(|error| match error.kind() {
+            ErrorKind::ImpossibleEvidence => self.conflict(evidence),
+            _ => error,
+        })
+    }
+
+    pub fn values(&self, tape: &Tape) -> Vec<f64> {
+        tape.params.iter().map(|param| self.engine.inputs.value(param.serial)).collect()
+    }
+
+    fn tape(&mut self, roots: Roots) -> Result<Arc<Tape>> {
+        self.enter(Phase::Compiling);
+        if let Some(tape) = self.circuits.get(&roots) {
+            return Ok(Arc::clone(tape));
+        }
+        let (tape, bdd_nodes) = self.compile(&roots, &self.engine.watch)?;
+        (self.stats.bdd_nodes, self.stats.circuit_nodes) = (bdd_nodes, tape.nodes.len());
+        self.circuit_bytes += 512
+            + (tape.nodes.len() + tape.constants.len() + tape.goals.len()) * 16
+            + tape.inputs.len() * 96;
+        Ok(Arc::clone(self.circuits.entry(roots).or_insert(Arc::new(tape))))
+    }
+
+    /// The circuit of these roots, and the most BDD nodes that it took.
+    pub fn compile(&self, roots: &Roots, watch: &Watch) -> Result<(Tape, usize)> {
+        let weigh = |builder: &mut Builder, choice, value| {
+            builder.weight(&self.engine.graph.choices, choice, value)
+        };
+        let mut solver = Solver::new(&self.engine.graph, &weigh, self.strategy, watch);
+        let solution = solver.solve(roots)?;
+        let undefined = (!solution.undefined.is_zero())
+            .then(|| (solution.undefined, self.unsound(&roots.all())));
+        if let Some((weight, error)) = &undefined
+            && weight.as_constant().is_some()
+        {
+            return Err(error.clone());
+        }
+        let conditioned = !roots.evidence.is_empty() || !roots.observables.is_empty();
+        let outputs = Outputs {
+            evidence: conditioned.then_some(solution.evidence),
+            goals: solution.goals,
+            undefined,
+        };
+        Ok((
+            solver.builder.finish(outputs, roots.observables.len(), self.id),
+            solver.peak_bdd_nodes,
+        ))
+    }
+}

@@ -1,0 +1,132 @@
+//! The most probable world, and the most probable explanations of a goal.
+
+use rustc_hash::FxHashMap;
+
+use super::derive::whys;
+use super::explanation::Explanation;
+use super::state::State;
+use crate::bdd::cudd::{Bdd, Manager};
+use crate::bdd::{self, Encoding, best_implicants};
+use crate::circuit::builder::{Builder, Outputs, Value};
+use crate::error::Result;
+use crate::explanation::Why;
+use crate::formula::Formula;
+use crate::limits::Phase;
+use crate::solve::{Roots, Solver};
+use crate::term::Term;
+
+impl State {
+    /// With each choice's probabilities divided by the greatest, they "sum" to 1 under `max`. So
+    /// the circuit of the evidence, read with `max` for `+`, weighs the best world, and a choice
+    /// that its best product leaves out takes its most probable value.
+    pub fn mpe(&mut self, observations: &[Term]) -> Result<Explanation> {
+        self.ask(|this| {
+            let evidence = this.evidence(observations)?;
+            let roots = Roots { evidence: whys(&evidence), ..Roots::default() };
+            let queries = this.queries()?.into_iter().map(|instance| instance.why);
+            let all: Vec<Why> = queries.chain(roots.all()).collect();
+            this.enter(Phase::Compiling);
+            let (graph, watch) = (&this.engine.graph, &this.engine.watch);
+            let choices = Formula::extract(graph, &all, watch)?
+                .0
+                .variables
+                .into_iter()
+                .map(|variable| variable.choice);
+            let weights: FxHashMap<u32, Vec<f64>> = choices
+                .map(|choice| Ok((choice, this.probabilities(choice)?)))
+                .collect::<Result<_>>()?;
+
+            let weigh =
+                |builder: &mut Builder, choice: u32, value: usize| match weights[&choice][value] {
+                    0.0 => Value::ZERO,
+                    _ => builder.param(u64::from(choice) << 32 | value as u64),
+                };
+            let mut solver = Solver::new(graph, &weigh, this.strategy, watch);
+            let solution = solver.solve(&roots)?;
+            if !solution.undefined.is_zero() {
+                return Err(this.unsound(&roots.evidence));
+            }
+            if solution.evidence.is_zero() {
+                return Err(this.conflict(&evidence));
+            }
+            let bdd_nodes = solver.peak_bdd_nodes;
+            let tape = solver.builder.finish(
+                Outputs { evidence: None, goals: vec![solution.evidence], undefined: None },
+                0,
+                this.id,
+            );
+
+            let likeliest = |weights: &[f64]| {
+                (0..weights.len())
+                    .rev()
+                    .max_by(|&a, &b| weights[a].total_cmp(&weights[b]))
+                    .unwrap_or(0)
+            };
+            let mut world: FxHashMap<u32, u32> = weights
+                .iter()
+                .map(|(&choice, weights)| (choice, likeliest(weights) as u32))
+                .collect();
+            let picks: Vec<(u32, u32)> = tape
+                .params
+                .iter()
+                .map(|param| ((param.serial >> 32) as u32, param.serial as u32))
+                .collect();
+            let log_weight = |&(choice, value): &(u32, u32)| {
+                weights[&choice][value as usize].ln()
+                    - weights[&choice][world[&choice] as usize].ln()
+            };
+            let best = tape.best_product(&picks.iter().map(log_weight).collect::<Vec<_>>());
+            world.extend(best.into_iter().map(|param| picks[param]));
+            (this.stats.bdd_nodes, this.stats.circuit_nodes) = (bdd_nodes, tape.nodes.len());
+            this.explanation(world.into_iter().collect())
+        })
+    }
+
+    pub fn explain(&mut self, goal: &Term, k: usize) -> Result<Vec<Explanation>> {
+        self.ask(|this| {
+            let implicants = this.with_bdd(goal, |this, formula, _, encoding, function| {
+                let weights: Vec<_> = formula
+                    .variables
+                    .iter()
+                    .map(|variable| this.probabilities(variable.choice))
+                    .collect::<Result<_>>()?;
+                let best = best_implicants(function, encoding, &weights, k, &this.engine.watch)?;
+                let pick =
+                    |(var, value): (u32, u32)| (formula.variables[var as usize].choice, value);
+                Ok(best
+                    .into_iter()
+                    .map(|implicant| implicant.into_iter().map(pick).collect())
+                    .collect::<Vec<Vec<_>>>())
+            })?;
+            implicants.into_iter().map(|picks| this.explanation(picks)).collect()
+        })
+    }
+
+    /// Lends `work` the BDD of a goal, over the choices themselves.
+    pub fn with_bdd<T>(
+        &mut self,
+        goal: &Term,
+        work: impl Fn(&Self, &Formula, &Manager, &Encoding, &Bdd<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let roots = whys(&self.derive_all(std::slice::from_ref(goal))?);
+        self.enter(Phase::Compiling);
+        let mut formula = Formula::of(&self.engine.graph, &roots, &self.engine.watch)?;
+        if formula.may_be_undefined() {
+            self.exactly(roots, &[])?;
+            self.enter(Phase::Compiling);
+        }
+        if self.strategy.linear {
+            formula = formula.without_linear_cycles(usize::MAX, &self.engine.watch)?;
+        }
+        let (outcome, nodes) = bdd::build(
+            &formula,
+            self.strategy.bdd,
+            &self.engine.watch,
+            |manager, encoding, roots| {
+                Ok((work(self, &formula, manager, encoding, &roots[0][0])?, manager.peak_nodes()))
+            },
+        )?;
+        self.stats.bdd_nodes = nodes;
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,151 @@
+//! The questions that a model answers.
+//!
+//! Each can fail for what its derivation meets (an unbound variable, a fault in arithmetic, a limit)
+//! and for impossible evidence or an unsound program, as the error's kind tells.
+
+use std::time::Duration;
+
+use super::Model;
+use super::answer::Answer;
+use super::explanation::Explanation;
+use super::goal::{Goal, Query};
+use crate::approximate::{Bounds, Estimate};
+use crate::circuit::Circuit;
+use crate::error::Result;
+use crate::term::Term;
+use crate::wide::Wide;
+
+fn terms<P>(goals: impl IntoIterator<Item = Goal<P>>) -> Vec<Term> {
+    goals.into_iter().map(Term::from).collect()
+}
+
+impl<P> Model<P> {
+    /// The exact probability of a goal. With free arguments, that of some instance holding.
+    ///
+    /// # Errors
+    ///
+    /// If the evidence is impossible, the goal or the evidence is undefined in some worlds, a rule
+    /// fails with an error, or a limit is reached. [`Error::kind`](crate::Error::kind) tells which.
+    pub fn prob(&mut self, query: impl Into<Query<P>>) -> Result<f64> {
+        self.state.prob(&query.into().question).map(Wide::to_f64)
+    }
+
+    /// The natural logarithm of [`prob`](Self::prob), accurate far below the range of `f64`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn log_prob(&mut self, query: impl Into<Query<P>>) -> Result<f64> {
+        self.state.prob(&query.into().question).map(Wide::ln)
+    }
+
+    /// The instances of a goal whose probability is not 0. A ground goal is always listed.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn answers(&mut self, query: impl Into<Query<P>>) -> Result<Vec<Answer>> {
+        self.state.answers(Some(&query.into().question))
+    }
+
+    /// The [`answers`](Self::answers) to the program's own `query/1`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn run(&mut self) -> Result<Vec<Answer>> {
+        self.state.answers(None)
+    }
+
+    /// Compiles a query for evaluation under changing parameters. The circuit starts from their
+    /// present values, and later changes to the model do not reach it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob), except that what depends on the parameters' values is reported
+    /// when the circuit is evaluated.
+    pub fn prepare(&mut self, query: impl Into<Query<P>>) -> Result<Circuit> {
+        let question = query.into().question;
+        self.state.prepare(&[question.goal], &question.given, &[])
+    }
+
+    /// Compiles several goals together, for requests that each observe some of the `observables`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prepare`](Self::prepare), or if there is no goal.
+    pub fn prepare_all(
+        &mut self,
+        goals: impl IntoIterator<Item = Goal<P>>,
+        observables: impl IntoIterator<Item = Goal<P>>,
+    ) -> Result<Circuit> {
+        self.state.prepare(&terms(goals), &[], &terms(observables))
+    }
+
+    /// The tightest guaranteed bounds on [`prob`](Self::prob) that `time` allows, after the answers
+    /// are derived. They meet if exact inference finishes in that time.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob), though impossible evidence or an unsound program may go
+    /// unnoticed. Running out of `time` is no error, but reaching the model's own time limit is.
+    pub fn bounds(&mut self, query: impl Into<Query<P>>, time: Duration) -> Result<Bounds> {
+        self.state.bounds(&query.into().question, time)
+    }
+
+    /// Estimates [`prob`](Self::prob) from this many sampled worlds, less those that contradict the
+    /// evidence. The same seed, program and facts give the same estimate.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob), as far as the samples show, or if none agrees with the evidence.
+    pub fn estimate(
+        &mut self,
+        query: impl Into<Query<P>>,
+        samples: u64,
+        seed: u64,
+    ) -> Result<Estimate> {
+        self.state.estimate(&query.into().question, samples, seed)
+    }
+
+    /// The most probable world in which the program's evidence and these observations hold.
+    ///
+    /// The world gives a value to each choice that they or the program's queries depend on. Its
+    /// probability is the product of those choices', and is not divided by the evidence's.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn mpe(&mut self, observations: impl IntoIterator<Item = Goal<P>>) -> Result<Explanation> {
+        self.state.mpe(&terms(observations))
+    }
+
+    /// The `k` most probable explanations of a goal, best first. An explanation is a set of choices
+    /// that makes the goal true whatever the others pick, and has none to spare. Evidence plays no
+    /// part.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn explain(&mut self, goal: Goal<P>, k: usize) -> Result<Vec<Explanation>> {
+        self.state.explain(&goal.term, k)
+    }
+
+    /// A goal's BDD in Graphviz's language. Each node asks whether a choice picks one head.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn bdd_dot(&mut self, goal: Goal<P>) -> Result<String> {
+        self.state.bdd_dot(&goal.term)
+    }
+
+    /// A goal's derivations in Graphviz's language, from the choices up to the goal.
+    ///
+    /// # Errors
+    ///
+    /// If a rule fails with an error, or a limit is reached.
+    pub fn derivation_dot(&mut self, goal: Goal<P>) -> Result<String> {
+        self.state.derivation_dot(&goal.term)
+    }
+}

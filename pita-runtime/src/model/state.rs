@@ -1,0 +1,111 @@
+//! What a model keeps between questions, and when it lets go of it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+
+use super::stats::Stats;
+use crate::bdd;
+use crate::circuit::tape::Tape;
+use crate::error::Result;
+use crate::limits::{Controls, Phase, Watch};
+use crate::solve::{Roots, Strategy};
+use crate::table::{Code, Engine, Possible};
+
+/// The bytes of tables and circuits that a model may always keep.
+const CACHE: usize = 16 << 20;
+
+pub(super) struct State {
+    /// Tells this model's parameters from another's.
+    pub id: u64,
+    pub engine: Engine,
+    pub controls: Controls,
+    pub strategy: Strategy,
+    pub stats: Stats,
+    /// Complete explanations never change, so no change of facts makes one of these wrong.
+    pub circuits: FxHashMap<Roots, Arc<Tape>>,
+    pub circuit_bytes: usize,
+    /// The size with nothing derived, and the most that one question has added since.
+    floor: usize,
+    largest_question: usize,
+    /// When the running stage of a question began.
+    lap: Instant,
+}
+
+impl State {
+    pub fn new(code: Code) -> Self {
+        static MODELS: AtomicU64 = AtomicU64::new(0);
+        let engine = Engine::new(code, Possible { each: bdd::possible, subsets: bdd::subsets });
+        Self {
+            id: MODELS.fetch_add(1, Ordering::Relaxed),
+            floor: engine.size(),
+            engine,
+            controls: Controls::default(),
+            strategy: Strategy::numbered(0),
+            stats: Stats::default(),
+            circuits: FxHashMap::default(),
+            circuit_bytes: 0,
+            largest_question: 0,
+            lap: Instant::now(),
+        }
+    }
+
+    fn size(&self) -> usize {
+        self.engine.size() + self.circuit_bytes
+    }
+
+    pub fn forget_circuits(&mut self) {
+        (self.circuits, self.circuit_bytes) = Default::default();
+    }
+
+    /// Starts afresh once old questions and old facts take much more room than any one question
+    /// needs, or would count against the next one's limit.
+    pub fn tidy(&mut self) -> Result<()> {
+        let allowed = (CACHE + 2 * self.largest_question).min(self.controls.limits.memory / 4);
+        if self.size() > 2 * self.floor + allowed {
+            self.forget_circuits();
+            self.engine = self.engine.renewed()?;
+            (self.floor, self.largest_question) = (self.size(), 0);
+        }
+        Ok(())
+    }
+
+    /// Runs one question under the limits, and records its statistics.
+    pub fn ask<T>(&mut self, question: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (size, choices) = self.begin()?;
+        let outcome = self.engine.watch.check().and_then(|()| question(self));
+        self.enter(Phase::Deriving);
+        (self.stats.calls, self.stats.rows) = (self.engine.calls, self.engine.answers);
+        self.stats.choices = self.engine.graph.choices.len() - choices;
+        if outcome.is_ok() {
+            self.largest_question = self.largest_question.max(self.size().saturating_sub(size));
+        }
+        outcome
+    }
+
+    fn begin(&mut self) -> Result<(usize, usize)> {
+        self.tidy()?;
+        self.engine.begin(Watch::new(self.controls.clone()));
+        (self.stats, self.lap) = (Stats::default(), Instant::now());
+        Ok((self.size(), self.engine.graph.choices.len()))
+    }
+
+    /// Charges the time so far to the running phase, and starts another.
+    pub fn enter(&mut self, phase: Phase) {
+        let time = std::mem::replace(&mut self.lap, Instant::now()).elapsed();
+        match self.engine.watch.phase() {
+            Phase::Deriving => self.stats.derive_time += time,
+            Phase::Compiling | Phase::Bounding => self.stats.compile_time += time,
+            Phase::Evaluating | Phase::Sampling => self.stats.evaluate_time += time,
+        }
+        self.engine.watch.enter(phase);
+        self.engine.watch.hold(self.engine.bytes() + self.circuit_bytes);
+    }
+
+    /// The probability of each value of a choice, as the parameters stand.
+    pub fn probabilities(&self, choice: u32) -> Result<Vec<f64>> {
+        self.engine.graph.choices.probabilities(choice, &|serial| self.engine.inputs.value(serial))
+    }
+}

@@ -1,0 +1,240 @@
+//! From explanations to a circuit, by whichever method the formula's shape allows.
+//!
+//! Independent parts always [`collapse`]. Reachability goes to the sweep in [`reach`], a narrow
+//! formula without cycles to the elimination in [`network`], and the rest to a BDD [`diagram`].
+
+mod collapse;
+mod diagram;
+mod network;
+mod problem;
+mod reach;
+mod strategy;
+
+pub(crate) use self::problem::{Problem, Solution};
+pub use self::strategy::STRATEGIES;
+pub(crate) use self::strategy::Strategy;
+
+use self::network::Network;
+use self::reach::Sweeps;
+use crate::circuit::builder::{Builder, Value};
+use crate::error::Result;
+use crate::explanation::{Graph, Why};
+use crate::formula::Formula;
+use crate::limits::Watch;
+use crate::lists::Lists;
+
+/// Up to this many products or states, a method runs without looking for a better one.
+const CHEAP: f64 = 2e6;
+/// The most gates that the elimination of linear cycles may add.
+const MOST_FILL: usize = 1 << 20;
+/// The most work that BDDs get to beat a method that is sure to finish.
+const MOST_TRIAL: f64 = 1e8;
+
+/// What to solve for.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Roots {
+    pub goals: Vec<Why>,
+    pub evidence: Vec<Why>,
+    pub observables: Vec<Why>,
+}
+
+impl Roots {
+    pub fn all(&self) -> Vec<Why> {
+        [&self.goals[..], &self.evidence, &self.observables].concat()
+    }
+}
+
+/// Gives the weight of a value of a choice.
+pub(crate) type Weigh<'a> = &'a dyn Fn(&mut Builder, u32, usize) -> Value;
+
+pub(crate) struct Solver<'a> {
+    pub builder: Builder,
+    pub peak_bdd_nodes: usize,
+    graph: &'a Graph,
+    weigh: Weigh<'a>,
+    strategy: Strategy,
+    watch: &'a Watch,
+}
+
+/// The outcome of the methods that need no BDD.
+enum Outcome {
+    Solved(Solution),
+    /// What is left, and the method that would finish it at a high cost.
+    Left(Problem, Option<Costly>),
+}
+
+enum Costly {
+    Network(Network),
+    /// With the problem that they were planned for.
+    Sweeps(Sweeps, Problem),
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(graph: &'a Graph, weigh: Weigh<'a>, strategy: Strategy, watch: &'a Watch) -> Self {
+        Self { builder: Builder::default(), peak_bdd_nodes: 0, graph, weigh, strategy, watch }
+    }
+
+    /// The problem of a simplified formula whose roots are the goals, the evidence and one
+    /// observable for each pair of indicators.
+    pub fn problem(
+        &mut self,
+        formula: Formula,
+        goals: usize,
+        indicators: &[[Value; 2]],
+    ) -> Problem {
+        let mut weights = Lists::default();
+        for variable in &formula.variables {
+            let values = 0..=self.graph.choices.get(variable.choice).heads as usize;
+            weights
+                .push(values.map(|value| (self.weigh)(&mut self.builder, variable.choice, value)));
+        }
+        let evidence = formula.roots.len() - goals - indicators.len();
+        Problem { formula, weights, goals, evidence, indicators: indicators.to_vec() }
+    }
+
+    /// Solves for all goals together where that is cheap, and else for one at a time: together
+    /// they may be far wider than any of them.
+    pub fn solve(&mut self, roots: &Roots) -> Result<Solution> {
+        let indicators: Vec<_> = (0..roots.observables.len())
+            .map(|observable| self.builder.indicators(observable))
+            .collect();
+        let problem_of = |this: &mut Self, goals: &[Why]| {
+            let formula = Formula::of(
+                this.graph,
+                &[goals, &roots.evidence, &roots.observables].concat(),
+                this.watch,
+            )?;
+            Ok(this.problem(formula, goals.len(), &indicators))
+        };
+        let together = problem_of(self, &roots.goals)?;
+        if roots.goals.len() <= 1 {
+            return self.finish(together);
+        }
+        let mut together = match self.without_bdds(together, true)? {
+            Outcome::Solved(solution) => return Ok(solution),
+            Outcome::Left(problem, _) => Some(problem),
+        };
+        let mut all = Solution { evidence: Value::ONE, goals: Vec::new(), undefined: Value::ZERO };
+        for &goal in &roots.goals {
+            let alone = problem_of(self, &[goal])?;
+            let solution = match self.without_bdds(alone, false)? {
+                Outcome::Solved(solution) => solution,
+                Outcome::Left(problem, costly) => {
+                    // BDDs share their work among goals, so they get one try at all of them.
+                    if let Some(together) = together.take()
+                        && let Some(solution) = self.try_bdds(&together, MOST_TRIAL)?
+                    {
+                        return Ok(solution);
+                    }
+                    self.with_bdds(problem, costly)?
+                }
+            };
+            all.evidence = solution.evidence;
+            all.goals.extend(solution.goals);
+            all.undefined = self.builder.add(all.undefined, solution.undefined);
+            self.watch.advance(all.goals.len(), roots.goals.len());
+        }
+        Ok(all)
+    }
+
+    /// Solves one problem as a whole.
+    pub fn finish(&mut self, problem: Problem) -> Result<Solution> {
+        match self.without_bdds(problem, false)? {
+            Outcome::Solved(solution) => Ok(solution),
+            Outcome::Left(problem, costly) => self.with_bdds(problem, costly),
+        }
+    }
+
+    /// With `thrifty`, only cheap sweeps run, since the caller has another way.
+    fn without_bdds(&mut self, mut problem: Problem, thrifty: bool) -> Result<Outcome> {
+        let (strategy, watch, builder) = (self.strategy, self.watch, &mut self.builder);
+        let mut costly = None;
+        if strategy.collapse {
+            problem = problem.collapse(builder);
+        }
+        if strategy.sweep && (!problem.formula.cycles.is_empty() || !strategy.network) {
+            match Sweeps::plan(&problem, !strategy.network, builder, watch)? {
+                Some(sweeps) if sweeps.cost <= CHEAP || sweeps.plain && !thrifty => {
+                    problem = sweeps.apply(problem, builder, watch)?.collapse(builder)
+                }
+                Some(sweeps) => costly = Some(Costly::Sweeps(sweeps, problem.clone())),
+                None => {}
+            }
+        }
+        let was_cyclic = !problem.formula.cycles.is_empty();
+        if strategy.linear && was_cyclic {
+            let room = if thrifty { problem.formula.size() * 4 } else { MOST_FILL };
+            problem.formula = problem.formula.without_linear_cycles(room, watch)?;
+        }
+        if !strategy.network || !problem.formula.cycles.is_empty() {
+            return Ok(Outcome::Left(problem, costly));
+        }
+        let cheap = CHEAP
+            + 100.0 * problem.formula.size() as f64
+            + if thrifty { 1e5 * problem.goals.min(200) as f64 } else { 0.0 };
+        match Network::plan(&problem, builder, watch)? {
+            Some(network) if network.cost <= cheap => {
+                return network.solve(&problem, builder, watch).map(Outcome::Solved);
+            }
+            Some(network) if costly.as_ref().is_none_or(|costly| network.cost < costly.cost()) => {
+                costly = Some(Costly::Network(network))
+            }
+            _ => {}
+        }
+        if strategy.sweep
+            && !was_cyclic
+            && let Some(sweeps) = Sweeps::plan(&problem, true, builder, watch)?
+            && sweeps.gates() * 2 > problem.formula.gates.len()
+            && costly.as_ref().is_none_or(|costly| sweeps.cost < costly.cost())
+        {
+            if sweeps.cost <= CHEAP {
+                let rest = sweeps.apply(problem, builder, watch)?;
+                return self.without_sweeps(rest).map(Outcome::Solved);
+            }
+            costly = Some(Costly::Sweeps(sweeps, problem.clone()));
+        }
+        Ok(Outcome::Left(problem, costly))
+    }
+
+    fn without_sweeps(&mut self, problem: Problem) -> Result<Solution> {
+        let sweep = std::mem::replace(&mut self.strategy.sweep, false);
+        let solution = self.finish(problem);
+        self.strategy.sweep = sweep;
+        solution
+    }
+
+    /// Solves by BDDs, or by the costly method if they cannot beat it.
+    fn with_bdds(&mut self, problem: Problem, costly: Option<Costly>) -> Result<Solution> {
+        let Some(costly) = costly else { return self.bdds(&problem, self.watch) };
+        if let Some(solution) = self.try_bdds(&problem, costly.cost().min(MOST_TRIAL))? {
+            return Ok(solution);
+        }
+        let outcome = match costly {
+            Costly::Network(network) => network.solve(&problem, &mut self.builder, self.watch),
+            Costly::Sweeps(sweeps, planned) => sweeps
+                .apply(planned, &mut self.builder, self.watch)
+                .and_then(|rest| self.without_sweeps(rest)),
+        };
+        self.watch.settle(outcome)?.map_or_else(|| self.bdds(&problem, self.watch), Ok)
+    }
+
+    fn try_bdds(&mut self, problem: &Problem, work: f64) -> Result<Option<Solution>> {
+        let trial = self.watch.trial(work as usize);
+        self.watch.settle(self.bdds(problem, &trial))
+    }
+
+    fn bdds(&mut self, problem: &Problem, watch: &Watch) -> Result<Solution> {
+        let solved = diagram::solve(problem, self.strategy.bdd, &mut self.builder, watch)?;
+        self.peak_bdd_nodes = self.peak_bdd_nodes.max(solved.peak_nodes);
+        Ok(solved.solution)
+    }
+}
+
+impl Costly {
+    fn cost(&self) -> f64 {
+        match self {
+            Self::Network(network) => network.cost,
+            Self::Sweeps(sweeps, _) => sweeps.cost,
+        }
+    }
+}

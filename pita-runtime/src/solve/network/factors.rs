@@ -1,0 +1,310 @@
+//! Sparse factors, their product with every family summed out, and that product's derivatives.
+
+use super::tables::Tables;
+use crate::circuit::builder::{Builder, Value};
+use crate::error::Result;
+use crate::limits::Watch;
+
+const NONE: u32 = u32::MAX;
+
+/// A family's state, or the atoms that some of its factors have contributed so far.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Dim(u32);
+
+impl Dim {
+    pub fn state(family: u32) -> Self {
+        Self(family << 1)
+    }
+
+    pub fn contribution(family: u32) -> Self {
+        Self(family << 1 | 1)
+    }
+
+    pub fn family(self) -> u32 {
+        self.0 >> 1
+    }
+
+    fn is_contribution(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Factor {
+    pub dims: Vec<Dim>,
+    /// The weights that are not zero, by index. The first dimension varies fastest.
+    pub entries: Vec<(u32, Value)>,
+    /// The derivatives by this factor, or by one that went into it, are wanted.
+    pub probed: bool,
+}
+
+impl Factor {
+    pub fn new(dims: Vec<Dim>, entries: impl IntoIterator<Item = (u32, Value)>) -> Self {
+        Self {
+            dims,
+            entries: entries.into_iter().filter(|entry| !entry.1.is_zero()).collect(),
+            probed: false,
+        }
+    }
+
+    pub fn probed(self) -> Self {
+        Self { probed: true, ..self }
+    }
+}
+
+/// One product of two factors, with a dimension summed out.
+#[derive(Clone, Copy)]
+struct Join {
+    inputs: [usize; 2],
+    summed: Option<Dim>,
+    output: usize,
+}
+
+/// What an entry's index adds to the key that the two factors share, to the output's index, and to
+/// the index among the contributions that both have.
+type Parts = [u32; 3];
+
+/// Pairs up the entries of two factors. The buffers serve one join after another.
+#[derive(Default)]
+struct Pairing {
+    dims: Vec<Dim>,
+    size: usize,
+    /// For each input's dimensions, the size and the strides.
+    layouts: [Vec<(u32, Parts)>; 2],
+    /// The family and the output stride of each contribution that both inputs have.
+    united: Vec<(u32, u32)>,
+    /// The second input's entries, chained by their shared key.
+    firsts: Vec<u32>,
+    links: Vec<(u32, Parts)>,
+}
+
+impl Pairing {
+    /// Lays out a join, and tells if its indices fit.
+    fn prepare(&mut self, inputs: [&Factor; 2], summed: Option<Dim>, tables: &Tables) -> bool {
+        let [a, b] = inputs;
+        self.dims.clear();
+        self.dims.extend(a.dims.iter().chain(b.dims.iter().filter(|dim| !a.dims.contains(dim))));
+        self.united.clear();
+        for (layout, input) in self.layouts.iter_mut().zip(inputs) {
+            layout.clear();
+            layout.extend(input.dims.iter().map(|dim| (tables.size(dim.family()) as u32, [0; 3])));
+        }
+        let mut spans = [1_usize; 3];
+        for &dim in &self.dims {
+            let places = inputs.map(|input| input.dims.iter().position(|&own| own == dim));
+            let (in_both, kept) = (places.iter().all(Option::is_some), Some(dim) != summed);
+            let unites = in_both && kept && dim.is_contribution();
+            let roles = [in_both && !unites, kept, unites];
+            let mut strides: Parts =
+                std::array::from_fn(|i| if roles[i] { spans[i] as u32 } else { 0 });
+            if unites {
+                self.united.push((dim.family(), std::mem::take(&mut strides[1])));
+            }
+            for (layout, place) in self.layouts.iter_mut().zip(places) {
+                if let Some(place) = place {
+                    layout[place].1 = strides;
+                    strides[1] = 0;
+                }
+            }
+            (0..3)
+                .filter(|&i| roles[i])
+                .for_each(|i| spans[i] = spans[i].saturating_mul(tables.size(dim.family())));
+        }
+        self.dims.retain(|&dim| Some(dim) != summed);
+        self.size = spans[1];
+        if spans.iter().any(|&span| span > 1 << 27) {
+            return false;
+        }
+        self.firsts.clear();
+        self.firsts.resize(spans[0], NONE);
+        self.links.clear();
+        for (&(index, _), entry) in b.entries.iter().zip(0..) {
+            let parts = split(index, &self.layouts[1]);
+            self.links.push((std::mem::replace(&mut self.firsts[parts[0] as usize], entry), parts));
+        }
+        true
+    }
+
+    /// Visits each entry of the second input that goes with this index of the first, with the
+    /// index of their product. Returns how many there are.
+    #[inline]
+    fn partners(&self, index: u32, tables: &Tables, mut visit: impl FnMut(usize, usize)) -> usize {
+        let own = split(index, &self.layouts[0]);
+        let (mut entry, mut count) = (self.firsts[own[0] as usize], 0);
+        while let Some(&(next, other)) = self.links.get(entry as usize) {
+            let (mut output, mut a, mut b) = (own[1] + other[1], own[2], other[2]);
+            for &(family, stride) in &self.united {
+                let size = tables.size(family) as u32;
+                output += stride
+                    * u32::from(tables.unions[family][(a % size * size + b % size) as usize]);
+                (a, b) = (a / size, b / size);
+            }
+            visit(entry as usize, output as usize);
+            (entry, count) = (next, count + 1);
+        }
+        count
+    }
+}
+
+#[inline]
+fn split(mut index: u32, layout: &[(u32, Parts)]) -> Parts {
+    let mut parts = [0; 3];
+    for &(size, strides) in layout {
+        let digit = index % size;
+        index /= size;
+        (0..3).for_each(|i| parts[i] += digit * strides[i]);
+    }
+    parts
+}
+
+pub(super) struct Product<'a> {
+    factors: Vec<Factor>,
+    tables: &'a Tables,
+    builder: &'a mut Builder,
+    watch: &'a Watch,
+    /// The joins that a probed factor went into.
+    joins: Vec<Join>,
+    pairing: Pairing,
+    dense: Vec<Value>,
+    entries: usize,
+}
+
+impl<'a> Product<'a> {
+    pub fn new(
+        factors: Vec<Factor>,
+        tables: &'a Tables,
+        builder: &'a mut Builder,
+        watch: &'a Watch,
+    ) -> Self {
+        let entries = factors.iter().map(|factor| factor.entries.len()).sum();
+        Self {
+            factors,
+            tables,
+            builder,
+            watch,
+            joins: Vec::new(),
+            pairing: Pairing::default(),
+            dense: Vec::new(),
+            entries,
+        }
+    }
+
+    fn add(&mut self, factor: Factor) -> usize {
+        self.entries += factor.entries.len();
+        self.factors.push(factor);
+        self.factors.len() - 1
+    }
+
+    /// The sum, over all the families' states, of the product of all the factors.
+    pub fn eliminate(&mut self, order: &[u32]) -> Result<Value> {
+        let mut turns = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(turn, &family)| turns[family as usize] = turn);
+        let turn_of = |factor: &Factor| {
+            factor.dims.iter().map(|dim| turns[dim.family() as usize]).min().unwrap_or(order.len())
+        };
+        let mut buckets = vec![Vec::new(); order.len() + 1];
+        self.factors
+            .iter()
+            .enumerate()
+            .for_each(|(number, factor)| buckets[turn_of(factor)].push(number));
+        for (turn, &family) in order.iter().enumerate() {
+            let mut bucket = std::mem::take(&mut buckets[turn]);
+            let (state, contribution) = (Dim::state(family), Dim::contribution(family));
+            if !self.tables.unions[family].is_empty() {
+                let contributions = bucket
+                    .extract_if(.., |&mut number| self.factors[number].dims.contains(&contribution))
+                    .collect();
+                let all = self.multiply(contributions, None)?;
+                let size = self.tables.size(family) as u32;
+                let same = self.add(Factor::new(
+                    vec![contribution, state],
+                    (0..size).map(|i| (i * size + i, Value::ONE)),
+                ));
+                bucket.push(self.join([all, same], Some(contribution))?);
+            }
+            let message = self.multiply(bucket, Some(state))?;
+            buckets[turn_of(&self.factors[message])].push(message);
+            self.watch.advance(turn, order.len());
+        }
+        let total = self.multiply(buckets.pop().unwrap_or_default(), None)?;
+        Ok(self.factors[total].entries.first().map_or(Value::ZERO, |entry| entry.1))
+    }
+
+    fn multiply(&mut self, mut factors: Vec<usize>, summed: Option<Dim>) -> Result<usize> {
+        while factors.len() < 1 + usize::from(summed.is_some()) {
+            factors.push(self.add(Factor::new(Vec::new(), [(0, Value::ONE)])));
+        }
+        factors.sort_by_key(|&number| {
+            (self.factors[number].dims.len(), self.factors[number].entries.len())
+        });
+        let last = factors.len() - 1;
+        (1..=last).try_fold(factors[0], |product, i| {
+            self.join([factors[i], product], summed.filter(|_| i == last))
+        })
+    }
+
+    fn prepare(&mut self, inputs: [usize; 2], summed: Option<Dim>) -> Result<()> {
+        if !self.pairing.prepare(inputs.map(|input| &self.factors[input]), summed, self.tables) {
+            return Err(self.watch.out_of_memory());
+        }
+        self.watch.fit(self.entries * 48 + self.pairing.size * 40 + self.builder.bytes())?;
+        self.dense.clear();
+        self.dense.resize(self.pairing.size, Value::ZERO);
+        self.watch.tick(50 + self.pairing.size)
+    }
+
+    fn join(&mut self, inputs: [usize; 2], summed: Option<Dim>) -> Result<usize> {
+        self.prepare(inputs, summed)?;
+        let [a, b] = inputs.map(|input| &self.factors[input]);
+        for &(index, weight) in &a.entries {
+            let products = self.pairing.partners(index, self.tables, |entry, output| {
+                self.dense[output] =
+                    self.builder.add_product(self.dense[output], weight, b.entries[entry].1);
+            });
+            self.watch.tick(2 + products)?;
+        }
+        let probed = a.probed || b.probed;
+        let output = self.add(Factor {
+            probed,
+            ..Factor::new(self.pairing.dims.clone(), (0..).zip(self.dense.iter().copied()))
+        });
+        if probed {
+            self.joins.push(Join { inputs, summed, output });
+        } else {
+            inputs.iter().for_each(|&input| {
+                self.entries -= std::mem::take(&mut self.factors[input]).entries.len()
+            });
+        }
+        Ok(output)
+    }
+
+    /// For each probed factor, the derivative of the total by each of its entries.
+    pub fn slopes(mut self) -> Result<Vec<Vec<Value>>> {
+        let start = |factor: &Factor| {
+            if factor.probed { vec![Value::ONE; factor.entries.len()] } else { Vec::new() }
+        };
+        // Every factor but the total is then set from the one join that it went into.
+        let mut slopes: Vec<Vec<Value>> = self.factors.iter().map(start).collect();
+        for Join { inputs, summed, output } in std::mem::take(&mut self.joins).into_iter().rev() {
+            self.prepare(inputs, summed)?;
+            let outputs =
+                self.factors[output].entries.iter().zip(std::mem::take(&mut slopes[output]));
+            outputs.for_each(|(&(index, _), slope)| self.dense[index as usize] = slope);
+            inputs.iter().for_each(|&input| slopes[input].fill(Value::ZERO));
+            let [a, b] = inputs.map(|input| &self.factors[input]);
+            for (own, &(index, weight)) in a.entries.iter().enumerate() {
+                let products = self.pairing.partners(index, self.tables, |entry, output| {
+                    for (input, position, other) in
+                        [(inputs[0], own, b.entries[entry].1), (inputs[1], entry, weight)]
+                    {
+                        if let Some(slope) = slopes[input].get_mut(position) {
+                            *slope = self.builder.add_product(*slope, self.dense[output], other);
+                        }
+                    }
+                });
+                self.watch.tick(2 + products * 2)?;
+            }
+        }
+        Ok(slopes)
+    }
+}

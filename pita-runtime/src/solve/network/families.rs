@@ -1,0 +1,302 @@
+//! Reading a formula as rules over families of atoms.
+//!
+//! Atoms that are heads of the same choices form a *family*, whose state is the set of them that
+//! hold. A choice that only ever picks a head when one body holds is *owned* by that rule, and is
+//! summed out at once. The atoms of a Bayesian network's node thus become one multivalued variable
+//! again, and their exclusivity costs nothing to discover.
+
+use crate::formula::{Formula, Lit, Op};
+use crate::lists::{Components, Lists, Sets};
+
+const NONE: u32 = u32::MAX;
+/// A longer conjunction becomes an atom, unless it is one row of a full table.
+const LONGEST_BODY: usize = 7;
+
+/// A test of a family's state.
+#[derive(Clone, Copy)]
+pub(super) struct Test {
+    /// An atom's bit, or the case of a variable that is a family on its own.
+    position: u32,
+    is_case: bool,
+    negated: bool,
+}
+
+impl Test {
+    #[inline]
+    pub fn holds(self, state: u64) -> bool {
+        let found = if self.is_case {
+            state == u64::from(self.position)
+        } else {
+            state >> self.position & 1 == 1
+        };
+        found != self.negated
+    }
+}
+
+/// One way to derive an atom: the conjunction at `source`, or that literal alone.
+#[derive(Clone, Copy)]
+struct Term {
+    head: u32,
+    source: Lit,
+    inlined: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    /// Its list in `Families::bodies` and `Families::heads`.
+    pub number: u32,
+    /// The variable that it owns.
+    pub var: Option<u32>,
+}
+
+pub(super) enum Family {
+    /// A variable that no rule owns. Its state is the position of its pick in `Families::picks`.
+    Variable(u32),
+    Atoms {
+        count: u32,
+    },
+}
+
+pub(super) struct Families {
+    /// Each after those that it reads.
+    pub list: Vec<Family>,
+    pub rules: Lists<Rule>,
+    pub bodies: Lists<Lit>,
+    /// For each rule, the value of its variable and the bit that this sets.
+    pub heads: Lists<(u32, u32)>,
+    pub picks: Lists<(u32, usize)>,
+    /// For each gate that is an atom, its family and its test.
+    atoms: Vec<(u32, Test)>,
+}
+
+struct Reading<'f> {
+    formula: &'f Formula,
+    picks: Lists<(u32, usize)>,
+    terms: Vec<Term>,
+    /// For each gate, whether it is an atom that stands for its negation: a long conjunction, read
+    /// as the disjunction of its inputs' negations.
+    flipped: Vec<bool>,
+    /// For each term, the variable that it owns.
+    owned: Vec<u32>,
+    /// For each variable, its terms with the value that each tests, if it is owned.
+    by_variable: Lists<(u32, u32)>,
+    is_owned: Vec<bool>,
+}
+
+impl<'f> Reading<'f> {
+    fn new(formula: &'f Formula) -> Self {
+        let gates = formula.gates.len();
+        let (mut is_atom, mut flipped) = (vec![false; gates], vec![false; gates]);
+        formula.roots.iter().for_each(|root| is_atom[root.gate()] = true);
+        for gate in 1..gates {
+            let (inputs, is_or) = (formula.inputs(gate), formula.op(gate) == Some(Op::Or));
+            is_atom[gate] |= is_or;
+            for lit in inputs {
+                let length = formula.inputs(lit.gate()).len();
+                let fits =
+                    length <= LONGEST_BODY || length < 24 && inputs.len() >= 1 << (length - 3);
+                is_atom[lit.gate()] |= !is_or || lit.is_negated() || !fits;
+            }
+        }
+        let mut terms = Vec::new();
+        for gate in (1..gates).filter(|&gate| is_atom[gate]) {
+            let (head, inputs) = (gate as u32, formula.inputs(gate).iter());
+            match formula.op(gate) {
+                Some(Op::Or) => terms.extend(inputs.map(|&source| Term {
+                    head,
+                    source,
+                    inlined: !is_atom[source.gate()] && formula.op(source.gate()).is_some(),
+                })),
+                Some(Op::And) if inputs.len() <= LONGEST_BODY => {
+                    terms.push(Term { head, source: Lit::of(gate), inlined: true })
+                }
+                Some(Op::And) => {
+                    flipped[gate] = true;
+                    terms.extend(inputs.map(|&lit| Term { head, source: !lit, inlined: false }));
+                }
+                None => {}
+            }
+        }
+        let (owned, is_owned) = (vec![NONE; terms.len()], vec![false; formula.variables.len()]);
+        Self {
+            formula,
+            picks: formula.picks(),
+            terms,
+            flipped,
+            owned,
+            by_variable: Lists::default(),
+            is_owned,
+        }
+    }
+
+    fn literals(&self, term: u32) -> &[Lit] {
+        let term = &self.terms[term as usize];
+        if term.inlined {
+            self.formula.inputs(term.source.gate())
+        } else {
+            std::slice::from_ref(&term.source)
+        }
+    }
+
+    /// A term's literals, less the pick of `var`.
+    fn body(&self, term: u32, var: u32) -> impl Iterator<Item = Lit> {
+        self.literals(term)
+            .iter()
+            .copied()
+            .filter(move |lit| self.formula.pick(lit.gate()).is_none_or(|pick| pick.0 != var))
+    }
+
+    /// Finds the variables that rules own. Unless `merge` is set, each has only one head.
+    fn find_owners(&mut self, merge: bool) {
+        let mut refused = vec![false; self.is_owned.len()];
+        let mut pairs = Vec::with_capacity(self.terms.len());
+        for term in 0..self.terms.len() as u32 {
+            for lit in self.literals(term) {
+                if let Some((var, value)) = self.formula.pick(lit.gate()) {
+                    refused[var as usize] |= lit.is_negated();
+                    pairs.push((var, (term, value)));
+                }
+            }
+        }
+        let root_picks =
+            self.formula.roots.iter().filter_map(|root| self.formula.pick(root.gate()));
+        root_picks.for_each(|(var, _)| refused[var as usize] = true);
+        self.by_variable = Lists::grouped(refused.len(), &pairs);
+        for var in (0..refused.len() as u32).filter(|&var| !refused[var as usize]) {
+            let terms = &self.by_variable[var];
+            let fits = |&(term, _): &(u32, u32)| {
+                self.owned[term as usize] == NONE
+                    && self.body(term, var).eq(self.body(terms[0].0, var))
+            };
+            if (merge || terms.len() == 1) && !terms.is_empty() && terms.iter().all(fits) {
+                self.is_owned[var as usize] = true;
+                terms.iter().for_each(|&(term, _)| self.owned[term as usize] = var);
+            }
+        }
+    }
+
+    /// For each gate the first gate of its family, and those gates in order.
+    fn group(&self) -> (Vec<u32>, Components) {
+        let gates = self.formula.gates.len();
+        let mut sets = Sets::new(gates);
+        for var in 0..self.is_owned.len() as u32 {
+            if self.is_owned[var as usize] {
+                let head = |i: usize| self.terms[self.by_variable[var][i].0 as usize].head;
+                (1..self.by_variable[var].len()).for_each(|i| sets.join(head(0), head(i)));
+            } else {
+                self.picks[var]
+                    .windows(2)
+                    .for_each(|pair| sets.join(pair[0].1 as u32, pair[1].1 as u32));
+            }
+        }
+        let leaders: Vec<u32> = (0..gates as u32).map(|gate| sets.find(gate)).collect();
+        let mut pairs = Vec::new();
+        for (term, number) in self.terms.iter().zip(0..) {
+            let parents = self.body(number, self.owned[number as usize]);
+            pairs.extend(parents.map(|lit| (leaders[term.head as usize], leaders[lit.gate()])));
+        }
+        let parents = Lists::grouped(gates, &pairs);
+        let roots = self
+            .formula
+            .roots
+            .iter()
+            .filter(|root| root.gate() != 0)
+            .map(|root| leaders[root.gate()]);
+        let components =
+            Components::find(gates, roots, |family, i| parents[family].get(i).copied());
+        (leaders, components)
+    }
+
+    /// Disowns the choices of families that depend on themselves or have too many atoms for a
+    /// word, and tells if there were any.
+    fn dissolve(&mut self, leaders: &[u32], components: &Components) -> bool {
+        let mut sizes = vec![0_u32; leaders.len()];
+        leaders.iter().for_each(|&leader| sizes[leader as usize] += 1);
+        let in_cycles = components.cycles.iter().flat_map(|cycle| &components.order[cycle.clone()]);
+        in_cycles.for_each(|&leader| sizes[leader as usize] = u32::MAX);
+        let mut any = false;
+        for (term, var) in self.terms.iter().zip(&mut self.owned) {
+            if *var != NONE
+                && self.by_variable[*var].len() > 1
+                && sizes[leaders[term.head as usize] as usize] > u64::BITS
+            {
+                self.is_owned[std::mem::replace(var, NONE) as usize] = false;
+                any = true;
+            }
+        }
+        any
+    }
+}
+
+impl Families {
+    /// Unless `merge` is set, each atom is a family on its own.
+    pub fn find(formula: &Formula, merge: bool) -> Self {
+        let mut reading = Reading::new(formula);
+        reading.find_owners(merge);
+        let (mut leaders, mut components) = reading.group();
+        if reading.dissolve(&leaders, &components) {
+            (leaders, components) = reading.group();
+        }
+        let mut numbers = vec![NONE; leaders.len()];
+        let mut list = Vec::with_capacity(components.order.len());
+        for &leader in &components.order {
+            numbers[leader as usize] = list.len() as u32;
+            list.push(
+                formula
+                    .pick(leader as usize)
+                    .map_or(Family::Atoms { count: 0 }, |(var, _)| Family::Variable(var)),
+            );
+        }
+        let mut counts = vec![0; list.len()];
+        let atom = |gate: usize| {
+            let family = numbers[leaders[gate] as usize];
+            let position = counts
+                .get_mut(family as usize)
+                .map_or(0, |count| std::mem::replace(count, *count + 1));
+            if let Some(Family::Atoms { count }) = list.get_mut(family as usize) {
+                *count += 1;
+            }
+            (
+                family,
+                Test {
+                    position,
+                    is_case: formula.op(gate).is_none(),
+                    negated: reading.flipped[gate],
+                },
+            )
+        };
+        let atoms: Vec<(u32, Test)> = (0..leaders.len()).map(atom).collect();
+
+        let (mut rules, mut bodies, mut heads) = (Vec::new(), Lists::default(), Lists::default());
+        let head = |term: u32| atoms[reading.terms[term as usize].head as usize];
+        for (&var, term) in reading.owned.iter().zip(0..) {
+            let own = [(term, 0)];
+            let terms = if var == NONE { &own[..] } else { &reading.by_variable[var] };
+            if terms[0].0 == term {
+                heads.push(terms.iter().map(|&(term, value)| (value, head(term).1.position)));
+                rules.push((
+                    head(term).0,
+                    Rule {
+                        number: bodies.push(reading.body(term, var)),
+                        var: (var != NONE).then_some(var),
+                    },
+                ));
+            }
+        }
+        Self {
+            rules: Lists::grouped(list.len(), &rules),
+            list,
+            bodies,
+            heads,
+            picks: reading.picks,
+            atoms,
+        }
+    }
+
+    /// The family of a literal, and the test that it stands for.
+    #[inline]
+    pub fn atom(&self, lit: Lit) -> (u32, Test) {
+        let (family, test) = self.atoms[lit.gate()];
+        (family, Test { negated: test.negated != lit.is_negated(), ..test })
+    }
+}

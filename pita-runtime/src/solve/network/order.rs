@@ -1,0 +1,136 @@
+//! The order in which families are eliminated.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::tables::Tables;
+use crate::error::Result;
+use crate::limits::Watch;
+
+/// Sizes are kept as logarithms, in 256ths of a bit, so that sums stay exact.
+const BIT: u64 = 256;
+const WIDEST: u64 = 25 * BIT;
+/// Below this cost a better order would save less than finding it takes.
+const WORTH_IMPROVING: f64 = 30_000.0;
+
+/// An order and about how many products it takes, unless each one tried makes too large a factor.
+pub(super) fn plan(
+    tables: &Tables,
+    last: Option<u32>,
+    watch: &Watch,
+) -> Result<Option<(Vec<u32>, f64)>> {
+    let families = tables.states.len();
+    let mut best = Graph::new(tables).eliminate(last, false, watch)?;
+    if best.as_ref().is_none_or(|best| best.1 > WORTH_IMPROVING + 500.0 * families as f64) {
+        let other = Graph::new(tables).eliminate(None, true, watch)?;
+        best = [best, other].into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1));
+    }
+    Ok(best)
+}
+
+/// Families are neighbours if some factor has both.
+struct Graph {
+    sizes: Vec<u64>,
+    /// These lists may still hold eliminated families.
+    neighbours: Vec<Vec<u32>>,
+    edges: FxHashSet<(u32, u32)>,
+    /// The size of the factor over a family and its neighbours.
+    widths: Vec<u64>,
+    gone: Vec<bool>,
+}
+
+impl Graph {
+    fn new(tables: &Tables) -> Self {
+        // A family with contributions may stand in a factor twice.
+        let size = |family: u32| {
+            (tables.size(family) as f64).log2()
+                * if tables.unions[family].is_empty() { 1.0 } else { 1.25 }
+        };
+        let sizes: Vec<u64> = (0..tables.states.len() as u32)
+            .map(|family| (size(family) * BIT as f64) as u64 + 1)
+            .collect();
+        let (neighbours, gone) = (vec![Vec::new(); sizes.len()], vec![false; sizes.len()]);
+        let edges = FxHashSet::with_capacity_and_hasher(sizes.len() * 2, Default::default());
+        let mut graph = Self { widths: sizes.clone(), sizes, neighbours, edges, gone };
+        let mut clique = Vec::new();
+        for factor in &tables.factors {
+            clique.clear();
+            clique.extend(factor.dims.iter().map(|dim| dim.family()));
+            graph.connect(&clique);
+        }
+        graph
+    }
+
+    fn connect(&mut self, clique: &[u32]) {
+        for (a, b) in pairs(clique) {
+            if self.edges.insert((a, b)) {
+                for (a, b) in [(a, b), (b, a)] {
+                    self.neighbours[a as usize].push(b);
+                    self.widths[a as usize] += self.sizes[b as usize];
+                }
+            }
+        }
+    }
+
+    fn live_neighbours(&mut self, family: u32) -> &[u32] {
+        self.neighbours[family as usize].retain(|&other| !self.gone[other as usize]);
+        &self.neighbours[family as usize]
+    }
+
+    /// The weight of the edges that eliminating a family would add.
+    fn fill(&mut self, family: u32) -> u64 {
+        if self.widths[family as usize] > WIDEST || self.live_neighbours(family).len() > 32 {
+            return u64::MAX;
+        }
+        let missing =
+            pairs(&self.neighbours[family as usize]).filter(|edge| !self.edges.contains(edge));
+        missing.map(|(a, b)| self.sizes[a as usize] + self.sizes[b as usize]).sum()
+    }
+
+    /// Eliminates greedily: the narrowest family first, or the one with the least fill.
+    fn eliminate(
+        mut self,
+        last: Option<u32>,
+        by_fill: bool,
+        watch: &Watch,
+    ) -> Result<Option<(Vec<u32>, f64)>> {
+        let key = |graph: &mut Self, family: u32| {
+            let fill = if by_fill { graph.fill(family) } else { u64::from(Some(family) == last) };
+            Reverse((fill, graph.widths[family as usize], family))
+        };
+        let mut keys: Vec<_> =
+            (0..self.sizes.len() as u32).map(|family| key(&mut self, family)).collect();
+        let mut queue = BinaryHeap::from(keys.clone());
+        let (mut order, mut cost) = (Vec::with_capacity(keys.len()), 0.0);
+        while let Some(entry @ Reverse((_, width, family))) = queue.pop() {
+            if self.gone[family as usize] || keys[family as usize] != entry {
+                continue;
+            }
+            if width > WIDEST {
+                return Ok(None);
+            }
+            cost += (width as f64 / BIT as f64).exp2();
+            order.push(family);
+            self.live_neighbours(family);
+            self.gone[family as usize] = true;
+            let clique = std::mem::take(&mut self.neighbours[family as usize]);
+            self.connect(&clique);
+            for &other in &clique {
+                self.widths[other as usize] -= self.sizes[family as usize];
+                keys[other as usize] = key(&mut self, other);
+                queue.push(keys[other as usize]);
+            }
+            watch.tick(20 + clique.len().pow(2) * 4)?;
+        }
+        Ok(Some((order, cost)))
+    }
+}
+
+fn pairs(clique: &[u32]) -> impl Iterator<Item = (u32, u32)> {
+    clique
+        .iter()
+        .enumerate()
+        .flat_map(|(i, &a)| clique[..i].iter().map(move |&b| (a.min(b), a.max(b))))
+}

@@ -1,0 +1,275 @@
+//! Each family's states, and the factors that give their weights from its parents' states.
+//!
+//! Rules that read different parents go into separate factors, each of which *contributes* atoms to
+//! the family. Contributions combine by union in whatever order the elimination meets them, so an
+//! atom with a thousand causes costs no more than a chain.
+
+use super::factors::{Dim, Factor};
+use super::families::{Families, Family, Rule};
+use crate::circuit::builder::{Builder, Value};
+use crate::error::Result;
+use crate::limits::Watch;
+use crate::lists::Lists;
+use crate::solve::problem::Problem;
+
+const MOST_STATES: usize = 256;
+/// The most combinations of parents' states in one factor, and in all of them.
+const MOST_ROWS: usize = 1 << 18;
+const MOST_ENTRIES: usize = 1 << 24;
+/// Up to this many combinations, a family of several atoms has one factor. Its rules often exclude
+/// each other, which separate contributions cannot see.
+const JOINT_ROWS: usize = 1 << 10;
+
+/// Sets of atoms with their weights.
+type Outcomes = Vec<(u64, Value)>;
+
+pub(super) struct Tables {
+    /// For each family, the states that it can be in.
+    pub states: Lists<u64>,
+    /// For each family with several factors, the state that each two states unite to.
+    pub unions: Lists<u8>,
+    pub factors: Vec<Factor>,
+}
+
+/// The rules that read only `parents`.
+struct Stage {
+    parents: Vec<u32>,
+    rules: Vec<Rule>,
+}
+
+impl Tables {
+    /// The tables, unless a family has too many states or too many parents.
+    pub fn build(
+        problem: &Problem,
+        families: &Families,
+        builder: &mut Builder,
+        watch: &Watch,
+    ) -> Result<Option<Self>> {
+        let mut this =
+            Self { states: Lists::default(), unions: Lists::default(), factors: Vec::new() };
+        let mut entries = 0;
+        for (family, number) in families.list.iter().zip(0..) {
+            let first = this.factors.len();
+            let fits = match *family {
+                Family::Variable(var) => {
+                    let picks = &families.picks[var];
+                    let mut weights: Vec<Value> =
+                        picks.iter().map(|&(value, _)| problem.weight(var, value)).collect();
+                    weights.extend(
+                        Some(problem.untested(var, picks, builder)).filter(|rest| !rest.is_zero()),
+                    );
+                    this.states.push(0..weights.len() as u64);
+                    this.unions.push([]);
+                    this.factors.push(Factor::new(vec![Dim::state(number)], (0..).zip(weights)));
+                    true
+                }
+                Family::Atoms { count } => {
+                    this.add_atoms(number, count, problem, families, builder, watch)?
+                }
+            };
+            entries +=
+                this.factors[first..].iter().map(|factor| factor.entries.len() + 4).sum::<usize>();
+            if !fits || entries > MOST_ENTRIES {
+                return Ok(None);
+            }
+            watch.fit(entries * 24 + builder.bytes())?;
+        }
+        Ok(Some(this))
+    }
+
+    #[inline]
+    pub fn size(&self, family: u32) -> usize {
+        self.states[family].len()
+    }
+
+    fn rows(&self, parents: &[u32]) -> usize {
+        parents.iter().fold(1, |rows: usize, &parent| rows.saturating_mul(self.size(parent)))
+    }
+
+    fn stages(&self, family: u32, atoms: u32, families: &Families) -> Vec<Stage> {
+        let rules = &families.rules[family];
+        let parents_of = |rules: &[Rule], parents: &mut Vec<u32>| {
+            parents.clear();
+            parents.extend(
+                rules
+                    .iter()
+                    .flat_map(|rule| &families.bodies[rule.number])
+                    .map(|&lit| families.atom(lit).0),
+            );
+            parents.sort_unstable();
+            parents.dedup();
+        };
+        let mut parents = Vec::new();
+        parents_of(rules, &mut parents);
+        if atoms > 1 && self.rows(&parents) <= JOINT_ROWS {
+            return vec![Stage { parents, rules: rules.to_vec() }];
+        }
+        let mut rules = rules.to_vec();
+        rules.sort_by_key(|rule| std::cmp::Reverse(families.bodies[rule.number].len()));
+        let mut stages: Vec<Stage> = Vec::new();
+        for rule in rules {
+            parents_of(&[rule], &mut parents);
+            // Looking back only a little keeps this linear; a missed stage costs one more factor.
+            match stages
+                .iter_mut()
+                .rev()
+                .take(16)
+                .find(|stage| parents.iter().all(|parent| stage.parents.contains(parent)))
+            {
+                Some(stage) => stage.rules.push(rule),
+                None => stages.push(Stage { parents: parents.clone(), rules: vec![rule] }),
+            }
+        }
+        stages
+    }
+
+    fn add_atoms(
+        &mut self,
+        family: u32,
+        atoms: u32,
+        problem: &Problem,
+        families: &Families,
+        builder: &mut Builder,
+        watch: &Watch,
+    ) -> Result<bool> {
+        let stages = self.stages(family, atoms, families);
+        let own = if stages.len() == 1 { Dim::state(family) } else { Dim::contribution(family) };
+        let mut states: Vec<u64> = Vec::new();
+        let (mut outcomes, mut united) = (Outcomes::new(), Outcomes::new());
+        for stage in &stages {
+            let rows = self.rows(&stage.parents);
+            if rows > MOST_ROWS {
+                return Ok(false);
+            }
+            let mut own_outcomes = Lists::default();
+            for &rule in &stage.rules {
+                rule_outcomes(rule, problem, families, builder, &mut outcomes);
+                own_outcomes.push(outcomes.iter().copied());
+            }
+            let mut entries = Vec::with_capacity(rows * 2);
+            for (active, row) in self.active_rules(stage, rows, families, watch)?.iter().zip(0..) {
+                outcomes.clear();
+                outcomes.extend_from_slice(
+                    active.first().map_or(&[(0, Value::ONE)], |&rule| &own_outcomes[rule]),
+                );
+                for &rule in active.iter().skip(1) {
+                    united.clear();
+                    for &(before, a) in &outcomes {
+                        own_outcomes[rule].iter().for_each(|&(more, b)| {
+                            accumulate(&mut united, before | more, a, b, builder)
+                        });
+                    }
+                    std::mem::swap(&mut outcomes, &mut united);
+                    watch.tick(outcomes.len() * united.len())?;
+                    if outcomes.len() > MOST_STATES {
+                        return Ok(false);
+                    }
+                }
+                // The family's own dimension is the last, so its size is not needed yet.
+                entries.extend(outcomes.iter().map(|&(state, weight)| {
+                    (row + (rows * position(&mut states, state)) as u32, weight)
+                }));
+                if states.len() > MOST_STATES {
+                    return Ok(false);
+                }
+            }
+            self.factors.push(Factor {
+                dims: stage.parents.iter().map(|&parent| Dim::state(parent)).chain([own]).collect(),
+                entries,
+                probed: false,
+            });
+        }
+        let unions =
+            if stages.len() == 1 { Some(Vec::new()) } else { close_under_union(&mut states) };
+        self.states.push(states);
+        Ok(unions.map(|unions| self.unions.push(unions)).is_some())
+    }
+
+    /// For each combination of the parents' states, the stage's rules whose body holds.
+    fn active_rules(
+        &self,
+        stage: &Stage,
+        rows: usize,
+        families: &Families,
+        watch: &Watch,
+    ) -> Result<Lists<u32>> {
+        let mut pairs: Vec<(u32, u32)> = Vec::with_capacity(rows);
+        for (rule, number) in stage.rules.iter().zip(0..) {
+            let (first, mut stride) = (pairs.len(), 1);
+            pairs.push((0, number));
+            for &parent in &stage.parents {
+                let before = first..pairs.len();
+                let tests = families.bodies[rule.number]
+                    .iter()
+                    .map(|&lit| families.atom(lit))
+                    .filter(|atom| atom.0 == parent);
+                for (&state, i) in self.states[parent].iter().zip(0..) {
+                    if tests.clone().all(|(_, test)| test.holds(state)) {
+                        before
+                            .clone()
+                            .for_each(|old| pairs.push((pairs[old].0 + i * stride, number)));
+                    }
+                }
+                pairs.drain(before);
+                stride *= self.size(parent) as u32;
+            }
+            watch.tick(10 + pairs.len() - first)?;
+            watch.fit(pairs.len() * 24)?;
+        }
+        Ok(Lists::grouped(rows, &pairs))
+    }
+}
+
+/// What a rule derives when its body holds.
+fn rule_outcomes(
+    rule: Rule,
+    problem: &Problem,
+    families: &Families,
+    builder: &mut Builder,
+    outcomes: &mut Outcomes,
+) {
+    let heads = &families.heads[rule.number];
+    outcomes.clear();
+    let Some(var) = rule.var else { return outcomes.push((1 << heads[0].1, Value::ONE)) };
+    for &(value, _) in &families.picks[var] {
+        let atoms =
+            heads.iter().filter(|head| head.0 == value).fold(0, |atoms, head| atoms | 1 << head.1);
+        accumulate(outcomes, atoms, problem.weight(var, value), Value::ONE, builder);
+    }
+    let rest = problem.untested(var, &families.picks[var], builder);
+    outcomes.extend((!rest.is_zero()).then_some((0, rest)));
+}
+
+fn accumulate(outcomes: &mut Outcomes, state: u64, a: Value, b: Value, builder: &mut Builder) {
+    match outcomes.iter_mut().find(|outcome| outcome.0 == state) {
+        Some((_, sum)) => *sum = builder.add_product(*sum, a, b),
+        None => outcomes.push((state, builder.mul(a, b))),
+    }
+}
+
+fn position(states: &mut Vec<u64>, state: u64) -> usize {
+    states.iter().position(|&known| known == state).unwrap_or_else(|| {
+        states.push(state);
+        states.len() - 1
+    })
+}
+
+/// Adds every union of states, and returns the table of unions unless there are too many.
+fn close_under_union(states: &mut Vec<u64>) -> Option<Vec<u8>> {
+    for generator in 0..states.len() {
+        for other in 0..states.len() {
+            let union = states[generator] | states[other];
+            if position(states, union) >= MOST_STATES {
+                return None;
+            }
+        }
+    }
+    let closed = states.clone();
+    Some(
+        closed
+            .iter()
+            .flat_map(|a| closed.iter().map(move |b| a | b))
+            .map(|union| position(states, union) as u8)
+            .collect(),
+    )
+}

@@ -1,0 +1,234 @@
+//! An order of the switches that keeps the frontier narrow, by beam search over vertex orders.
+
+use rustc_hash::FxHashSet;
+
+use super::sweep::{MOST_SLOTS, slots_needed};
+use super::{Graph, SOURCE, Switch};
+use crate::error::Result;
+use crate::limits::Watch;
+use crate::lists::Lists;
+
+/// About how the states of a sweep multiply with each vertex of its frontier.
+const GROWTH: f64 = 3.0;
+const WIDEST_BEAM: usize = 1024;
+/// A vertex with more neighbours than this offers them only when no other has any.
+const HUB: usize = 128;
+const PLACED: u32 = 1 << 31;
+
+fn vertices_of(switch: &Switch) -> Vec<u32> {
+    let mut vertices: Vec<u32> = switch
+        .iter()
+        .flat_map(|case| &case.1)
+        .flat_map(|&(from, to)| [from, to])
+        .filter(|&v| v != SOURCE)
+        .collect();
+    vertices.sort_unstable();
+    vertices.dedup();
+    vertices
+}
+
+/// Orders the graph's switches and returns about how many states the sweep will pass through,
+/// unless its frontier is too wide.
+pub(super) fn switches(graph: &mut Graph, watch: &Watch) -> Result<Option<f64>> {
+    // The search runs on the vertices that are left, numbered afresh.
+    let (mut numbers, mut count) = (vec![u32::MAX; graph.vertices], 0);
+    let mut touched: Vec<Vec<u32>> = graph.switches.iter().map(vertices_of).collect();
+    for vertex in touched.iter_mut().flatten() {
+        let number = &mut numbers[*vertex as usize];
+        if *number == u32::MAX {
+            (*number, count) = (count, count + 1);
+        }
+        *vertex = *number;
+    }
+    if touched.iter().any(|vertices| vertices.len() >= MOST_SLOTS) {
+        return Ok(None);
+    }
+    let pairs = touched.iter().flat_map(|vertices| {
+        vertices.iter().flat_map(move |&a| vertices.iter().map(move |&b| (a, b)))
+    });
+    let mut pairs: Vec<(u32, u32)> = pairs.filter(|(a, b)| a != b).collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    let neighbours = Lists::grouped(count as usize, &pairs);
+
+    let mut best = search(&neighbours, 1, watch)?;
+    let mut beam = 4;
+    // A wider beam is worth its time while that is a fraction of what the sweep would take.
+    let effort = |beam: usize| (beam * count as usize * (20 + count as usize / 50)) as f64;
+    while beam <= WIDEST_BEAM
+        && effort(beam) < best.as_ref().map_or(1e6, |best| (best.1 / 2.0).min(5e7))
+    {
+        best = [best, search(&neighbours, beam, watch)?]
+            .into_iter()
+            .flatten()
+            .min_by(|a, b| a.1.total_cmp(&b.1));
+        beam *= 4;
+    }
+    let Some((order, cost)) = best else { return Ok(None) };
+    let mut turns = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(turn, &vertex)| turns[vertex as usize] = turn);
+    let last_turn =
+        |vertex: u32| neighbours[vertex].iter().chain([&vertex]).map(|&v| turns[v as usize]).max();
+    let leaves: Vec<_> = (0..count).map(last_turn).collect();
+    // A switch goes with its last vertex, and sooner if it lets another vertex leave.
+    let key = |vertices: &[u32]| {
+        (
+            vertices.iter().map(|&v| turns[v as usize]).max(),
+            vertices.iter().map(|&v| (leaves[v as usize], turns[v as usize])).min(),
+        )
+    };
+    let mut keyed: Vec<_> = touched
+        .iter()
+        .map(|vertices| key(vertices))
+        .zip(std::mem::take(&mut graph.switches))
+        .collect();
+    keyed.sort_by_key(|switch| switch.0);
+    graph.switches = keyed.into_iter().map(|switch| switch.1).collect();
+    Ok((slots_needed(graph) <= MOST_SLOTS).then_some(cost))
+}
+
+/// The start of an order.
+#[derive(Clone, Default)]
+struct Prefix {
+    /// For each vertex, its neighbours that are not placed, and [`PLACED`].
+    waiting: Vec<u32>,
+    frontier: Vec<u32>,
+    /// No vertex before this one is left to place.
+    unplaced: u32,
+    /// The edges from placed vertices to others.
+    cut: usize,
+    cost: f64,
+    /// Identifies the set of placed vertices.
+    signature: u64,
+    /// Its last entry in the search's history.
+    history: usize,
+}
+
+struct Move {
+    score: f64,
+    cost: f64,
+    prefix: usize,
+    vertex: u32,
+}
+
+fn signature(vertex: u32) -> u64 {
+    let mixed = (u64::from(vertex) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+}
+
+impl Prefix {
+    fn is_placed(&self, vertex: u32) -> bool {
+        self.waiting[vertex as usize] & PLACED != 0
+    }
+
+    fn candidates(&mut self, neighbours: &Lists<u32>, beam: usize, found: &mut Vec<u32>) {
+        found.clear();
+        for hubs in [false, true] {
+            for &vertex in
+                self.frontier.iter().filter(|&&vertex| (neighbours[vertex].len() > HUB) == hubs)
+            {
+                found.extend(
+                    neighbours[vertex].iter().filter(|&&next| !self.is_placed(next)).take(HUB),
+                );
+            }
+            if !found.is_empty() {
+                found.sort_unstable();
+                return found.dedup();
+            }
+        }
+        while self.is_placed(self.unplaced) {
+            self.unplaced += 1;
+        }
+        found.extend(
+            (self.unplaced..neighbours.len() as u32)
+                .take(HUB * beam)
+                .filter(|&vertex| !self.is_placed(vertex)),
+        );
+    }
+
+    /// The score and the cost after placing a vertex, unless the frontier would be too wide.
+    fn weigh(&self, vertex: u32, neighbours: &Lists<u32>, powers: &[f64]) -> Option<(f64, f64)> {
+        let ahead = self.waiting[vertex as usize] as usize;
+        let behind = neighbours[vertex].len() - ahead;
+        let leaving = self
+            .frontier
+            .iter()
+            .filter(|&&old| {
+                self.waiting[old as usize] == PLACED | 1
+                    && neighbours[vertex].binary_search(&old).is_ok()
+            })
+            .count();
+        let width = self.frontier.len() - leaving + usize::from(ahead > 0);
+        let states = *powers.get(width)?;
+        let cost = self.cost + (behind + 1) as f64 * (states + powers[self.frontier.len()]) / 2.0;
+        Some((cost + states * (8.0 + (self.cut + ahead - behind) as f64), cost))
+    }
+
+    fn place(&mut self, vertex: u32, neighbours: &Lists<u32>) {
+        let ahead = self.waiting[vertex as usize] as usize;
+        self.cut = self.cut + 2 * ahead - neighbours[vertex].len();
+        self.waiting[vertex as usize] |= PLACED;
+        neighbours[vertex].iter().for_each(|&other| self.waiting[other as usize] -= 1);
+        self.frontier.push(vertex);
+        self.frontier.retain(|&old| self.waiting[old as usize] != PLACED);
+        self.signature ^= signature(vertex);
+    }
+}
+
+/// The best order that a beam of this width finds, and its cost.
+fn search(neighbours: &Lists<u32>, beam: usize, watch: &Watch) -> Result<Option<(Vec<u32>, f64)>> {
+    let powers: Vec<f64> = (0..MOST_SLOTS as i32 - 2).map(|width| GROWTH.powi(width)).collect();
+    let mut prefixes = vec![Prefix {
+        waiting: neighbours.iter().map(|all| all.len() as u32).collect(),
+        ..Prefix::default()
+    }];
+    let mut history = vec![(0, 0)];
+    let (mut moves, mut candidates, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+    for _ in 0..neighbours.len() {
+        for (number, prefix) in prefixes.iter_mut().enumerate() {
+            prefix.candidates(neighbours, beam, &mut candidates);
+            let weighed = candidates
+                .iter()
+                .filter_map(|&vertex| Some((prefix.weigh(vertex, neighbours, &powers)?, vertex)));
+            moves.extend(weighed.map(|((score, cost), vertex)| Move {
+                score,
+                cost,
+                prefix: number,
+                vertex,
+            }));
+        }
+        watch.tick(moves.len() * 10)?;
+        let by_score = |a: &Move, b: &Move| {
+            a.score.total_cmp(&b.score).then((a.prefix, a.vertex).cmp(&(b.prefix, b.vertex)))
+        };
+        if moves.len() > beam * 4 {
+            moves.select_nth_unstable_by(beam * 4, by_score);
+            moves.truncate(beam * 4);
+        }
+        moves.sort_unstable_by(by_score);
+        seen.clear();
+        moves.retain(|step| {
+            seen.len() < beam
+                && seen.insert(prefixes[step.prefix].signature ^ signature(step.vertex))
+        });
+        let mut heirs = vec![0; prefixes.len()];
+        moves.iter().for_each(|step| heirs[step.prefix] += 1);
+        let extended = moves.drain(..).map(|step| {
+            heirs[step.prefix] -= 1;
+            let old = &mut prefixes[step.prefix];
+            let mut prefix =
+                if heirs[step.prefix] == 0 { std::mem::take(old) } else { old.clone() };
+            prefix.place(step.vertex, neighbours);
+            history.push((prefix.history, step.vertex));
+            Prefix { cost: step.cost, history: history.len() - 1, ..prefix }
+        });
+        prefixes = extended.collect();
+    }
+    Ok(prefixes.first().map(|best| {
+        let entries = std::iter::successors(Some(best.history), |&entry| Some(history[entry].0))
+            .take(neighbours.len());
+        let mut order: Vec<u32> = entries.map(|entry| history[entry].1).collect();
+        order.reverse();
+        (order, best.cost)
+    }))
+}

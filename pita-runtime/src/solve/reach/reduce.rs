@@ -1,0 +1,137 @@
+//! Merging the switches that join two vertices, in series and in parallel.
+
+use std::collections::BTreeMap;
+
+use super::{Graph, SOURCE, Switch};
+use crate::circuit::builder::{Builder, Value};
+use crate::error::Result;
+use crate::limits::Watch;
+
+/// The weights of the ways that two vertices can be joined, seen from the first: bit 0 of the
+/// index is the arc from it, and bit 1 the arc to it.
+type Link = [Value; 4];
+
+fn turned([none, out, back, both]: Link) -> Link {
+    [none, back, out, both]
+}
+
+fn combine(a: Link, b: Link, ways: fn(usize, usize) -> usize, builder: &mut Builder) -> Link {
+    let mut link = [Value::ZERO; 4];
+    for (i, j) in (0..16)
+        .map(|pair| (pair / 4, pair % 4))
+        .filter(|&(i, j)| !a[i].is_zero() && !b[j].is_zero())
+    {
+        link[ways(i, j)] = builder.add_product(link[ways(i, j)], a[i], b[j]);
+    }
+    link
+}
+
+fn parallel(a: Link, b: Link, builder: &mut Builder) -> Link {
+    // A search from the source tries only one of two opposite arcs, whichever it meets first. So if
+    // they are equally likely, one edge for both reaches the same vertices, with far fewer states.
+    if a == turned(b) && a[3].is_zero() && (a[1].is_zero() || a[2].is_zero()) {
+        return [a[0], Value::ZERO, Value::ZERO, if a[1].is_zero() { a[2] } else { a[1] }];
+    }
+    combine(a, b, |i, j| i | j, builder)
+}
+
+struct Links {
+    /// For each vertex, its neighbours and the position of the link to each.
+    neighbours: Vec<BTreeMap<u32, usize>>,
+    /// Each as its lesser vertex sees it.
+    links: Vec<Link>,
+}
+
+impl Links {
+    fn add(&mut self, from: u32, to: u32, link: Link, builder: &mut Builder) {
+        let link = if from < to { link } else { turned(link) };
+        if link[1..].iter().all(|way| way.is_zero()) {
+            return;
+        }
+        if let Some(&known) = self.neighbours[from as usize].get(&to) {
+            self.links[known] = parallel(self.links[known], link, builder);
+        } else {
+            self.neighbours[from as usize].insert(to, self.links.len());
+            self.neighbours[to as usize].insert(from, self.links.len());
+            self.links.push(link);
+        }
+    }
+
+    /// Removes a vertex, and returns its neighbours with each link as the vertex sees it.
+    fn remove(&mut self, vertex: u32) -> Vec<(u32, Link)> {
+        let removed = std::mem::take(&mut self.neighbours[vertex as usize]).into_iter().map(
+            |(other, link)| {
+                self.neighbours[other as usize].remove(&vertex);
+                (other, if vertex < other { self.links[link] } else { turned(self.links[link]) })
+            },
+        );
+        removed.collect()
+    }
+}
+
+/// Reduces the graph, and tells if every switch that is left joins just two vertices.
+pub(super) fn series_and_parallel(
+    graph: &mut Graph,
+    builder: &mut Builder,
+    watch: &Watch,
+) -> Result<bool> {
+    let mut links = Links { neighbours: vec![BTreeMap::new(); graph.vertices], links: Vec::new() };
+    let mut pinned = vec![false; graph.vertices];
+    graph
+        .targets
+        .iter()
+        .map(|target| target.vertex)
+        .chain([SOURCE])
+        .for_each(|vertex| pinned[vertex as usize] = true);
+    watch.tick(graph.switches.len() * 50)?;
+    graph.switches.retain(|cases: &Switch| {
+        let arcs = cases.iter().flat_map(|case| &case.1);
+        let Some(&(a, b)) = arcs.clone().next() else { return false };
+        if arcs.clone().any(|&arc| arc != (a, b) && arc != (b, a)) {
+            arcs.for_each(|&(from, to)| {
+                (pinned[from as usize], pinned[to as usize]) = (true, true)
+            });
+            return true;
+        }
+        let mut link = [Value::ZERO; 4];
+        for (weight, arcs) in cases {
+            let ways =
+                usize::from(arcs.contains(&(a, b))) | usize::from(arcs.contains(&(b, a))) << 1;
+            link[ways] = builder.add(link[ways], *weight);
+        }
+        links.add(a, b, link, builder);
+        false
+    });
+    let plain = graph.switches.is_empty();
+    let mut pending: Vec<u32> = (0..graph.vertices as u32).rev().collect();
+    while let Some(vertex) = pending.pop() {
+        if pinned[vertex as usize] || !(1..=2).contains(&links.neighbours[vertex as usize].len()) {
+            continue;
+        }
+        let ends = links.remove(vertex);
+        if let [(a, to_a), (b, to_b)] = ends[..] {
+            let through = combine(turned(to_a), to_b, |i, j| i & j, builder);
+            links.add(a, b, through, builder);
+        }
+        pending.extend(ends.iter().map(|end| end.0));
+    }
+    for a in 0..graph.vertices as u32 {
+        for (b, link) in links.remove(a) {
+            let arcs = |ways: usize| {
+                [(a, b), (b, a)]
+                    .into_iter()
+                    .enumerate()
+                    .filter(|(bit, _)| ways >> bit & 1 == 1)
+                    .map(|arc| arc.1)
+                    .collect()
+            };
+            graph.switches.push(
+                (0..4)
+                    .filter(|&ways| !link[ways].is_zero())
+                    .map(|ways| (link[ways], arcs(ways)))
+                    .collect(),
+            );
+        }
+    }
+    Ok(plain)
+}

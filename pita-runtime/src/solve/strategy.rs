@@ -1,0 +1,40 @@
+//! Which methods may run. Small programs all take the cheapest, so tests switch methods off to
+//! compare each of the others with the oracle.
+
+use crate::bdd::Method;
+
+/// How many strategies there are. Strategy 0 is the one that users get.
+pub const STRATEGIES: u32 = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Strategy {
+    pub collapse: bool,
+    /// Without `network`, sweeps also take regions that have no cycle.
+    pub sweep: bool,
+    pub linear: bool,
+    pub network: bool,
+    pub bdd: Option<Method>,
+}
+
+impl Strategy {
+    pub fn numbered(number: u32) -> Self {
+        let all = Self { collapse: true, sweep: true, linear: true, network: true, bdd: None };
+        let bdd = |method| Self {
+            collapse: false,
+            sweep: false,
+            linear: false,
+            network: false,
+            bdd: Some(method),
+        };
+        match number {
+            1 => Self { collapse: false, sweep: false, ..all },
+            2 => Self { network: false, ..all },
+            3 => Self { collapse: false, network: false, ..all },
+            4 => bdd(Method::Forward),
+            5 => Self { linear: true, ..bdd(Method::Backward) },
+            6 => Self { collapse: true, ..bdd(Method::Reversed) },
+            7 => bdd(Method::Sifting(0)),
+            _ => all,
+        }
+    }
+}
