@@ -14,6 +14,10 @@ mod emit;
 mod plan;
 mod read;
 mod term;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::path::{Path, PathBuf};

@@ -12,6 +12,8 @@ mod names;
 mod program;
 mod refused;
 mod suggest;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{HashSet, VecDeque};
 

@@ -12,7 +12,7 @@ use crate::read::{Sentence, read_library};
 use crate::term::{BySymbol, Kind, Symbol, Term, Var};
 use crate::text::Place;
 
-const LIBRARY: &str = concat!(
+pub(super) const LIBRARY: &str = concat!(
     include_str!("library/control.pl"),
     include_str!("library/lists.pl"),
     include_str!("library/apply.pl"),

@@ -93,6 +93,7 @@ pub(super) fn annotation(name: &str, arity: usize) -> Option<String> {
         ("t", 1..) => "learnable annotations (`t(...)`) are not supported; write \
             `param(name, 0.5)` and fit it with `gradient`"
             .to_owned(),
+        ("uniform", 2) => return None,
         (_, 2..) if lists(CONTINUOUS, name) => format!(
             "`{name}` is a continuous distribution, and only finite choices are supported; cut \
              its range into intervals, and write `discrete(X, [low:0.3, high:0.7])`"

@@ -25,8 +25,10 @@ pub(super) fn public_items(program: &Program, terms: &Terms) -> TokenStream {
     for (&(name, arity), constructor) in functors.iter().zip(identifiers(&functors)) {
         let args: Vec<_> = (1..=arity).map(|n| format_ident!("arg{n}")).collect();
         let doc = format!("The goal `` {}/{arity} ``.", name.escape_debug());
+        let allow = (arity > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
         items.extend(quote! {
             #[doc = #doc]
+            #allow
             #[inline]
             #[must_use]
             pub fn #constructor(#(#args: impl ::core::convert::Into<::pita::Term>),*) -> Goal {

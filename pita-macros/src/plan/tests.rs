@@ -1,1 +1,133 @@
+//! The rules that clauses become.
 
+use super::Step;
+use crate::check::Call;
+use crate::testing::{messages, plan_text};
+
+/// The rules of the program's own clauses, one a line, with a choice's key in braces.
+fn rules(text: &str) -> String {
+    let (plan, read) = plan_text(text);
+    let terms = &read.text.terms;
+    let mut lines = Vec::new();
+    for rule in &plan.rules {
+        let clause = &plan.program.clauses[rule.clause];
+        if clause.in_library || (rule.steps.is_empty() && terms.is_ground(rule.heads[0].term)) {
+            continue;
+        }
+        let write = |&term: &_| terms.write(term, &read.operators, &clause.names);
+        let name = |var: &crate::term::Var| terms.symbols.text(clause.names[var.index()]);
+        let call = |call: &Call| {
+            let args: Vec<_> = terms.args(call.term).iter().map(write).collect();
+            let name = terms.symbols.text(plan.program.predicates[call.pred.index()].name);
+            format!("{name}({})", args.join(","))
+        };
+        let step = |step: &Step| match step {
+            Step::Call(callee) | Step::Meta { call: callee, .. } => call(callee),
+            Step::Not(callee) => format!("not {}", call(callee)),
+            Step::RequireGround(var) => format!("need {}", name(var)),
+            Step::Builtin { term, negated, .. } => format!("{}{}", "not ".repeat(*negated as usize), write(term)),
+            Step::NameChoice(_) => "name the choice".to_owned(),
+        };
+        let heads: Vec<_> = rule.heads.iter().map(call).collect();
+        let mut steps: Vec<_> = rule.steps.iter().map(step).collect();
+        steps.extend(rule.key.iter().map(|key| format!("{{{}}}", key.iter().map(name).collect::<Vec<_>>().join(","))));
+        lines.push(format!("{} :- {}", heads.join("; "), steps.join(", ")));
+    }
+    assert_eq!(messages(read), [""; 0]);
+    lines.join("\n")
+}
+
+const FACTS: &str = "q(1). r(1,2). ";
+
+#[track_caller]
+fn assert_rules(text: &str, expected: &[&str]) {
+    assert_eq!(rules(&format!("{FACTS}{text}")), expected.join("\n"));
+}
+
+#[test]
+fn a_negation_needs_only_what_is_used_later() {
+    assert_rules(
+        "p(X) :- r(Y, Z), \\+ r(X, Y), \\+ r(Z, _), \\+ X == Z.",
+        &["p(X) :- r(Y,Z), need X, not r(X,Y), need Z, not r(Z,_), not X == Z"],
+    );
+}
+
+#[test]
+fn a_disjunction_exports_what_is_shared_or_tells_choices_apart() {
+    assert_rules(
+        "p :- r(X, _) ; q(X).",
+        &["p (disjunction 5)() :- r(X,_)", "p (disjunction 5)() :- q(X)", "p() :- p (disjunction 5)()"],
+    );
+    assert_rules(
+        "0.5::p :- r(X, X) ; q(X), \\+ r(X, _).",
+        &[
+            "p (disjunction 5)(X) :- r(X,X)",
+            "p (disjunction 5)(X) :- q(X), not r(X,_)",
+            "p() :- p (disjunction 5)(X), {X}",
+        ],
+    );
+}
+
+#[test]
+fn a_condition_commits_only_if_it_can_bind() {
+    assert_rules(
+        "p :- ( q(_) -> true ; q(2) ).",
+        &[
+            "p (if-then-else 5)() :- q(_)",
+            "p (if-then-else 5)() :- not q(_), q(2)",
+            "p() :- p (if-then-else 5)()",
+        ],
+    );
+    assert_rules("p(Y) :- once(q(X)), Y is X.", &["p(Y) :- $once(q(X)), Y is X"]);
+    assert_rules(
+        "p(X) :- once(r(X, _)).",
+        &[
+            "p (first solution 5)(X) :- ground(X), r(X,_)",
+            "p (first solution 5)(X) :- not ground(X), $once(r(X,_))",
+            "p(X) :- p (first solution 5)(X)",
+        ],
+    );
+}
+
+#[test]
+fn a_doubly_recursive_closure_becomes_linear() {
+    assert_rules(
+        "p(K,X,Y) :- r(X,Y), q(K). p(K,X,Y) :- p(K,Z,Y), p(K,X,Z).",
+        &[
+            "p(K,X,Y) :- p (step)(K,X,Y)",
+            "p (step)(K,X,Y) :- r(X,Y), q(K)",
+            "p(K,X,Y) :- p(K,Z,Y), p (step)(K,X,Z)",
+        ],
+    );
+    for other in [
+        "p(X,Y) :- p(X,Z), p(Y,Z).",
+        "p(X,Y) :- p(X,Z), p(W,Y).",
+        "p(X,X) :- p(X,Z), p(Z,X).",
+        "p(X,Y) :- p(X,Y), p(Y,Y).",
+        "p(X,Y) :- p(X,Z), p(Z,Y), q(Z).",
+        "0.5::p(X,Y) :- p(X,Z), p(Z,Y).",
+        ":- input(p/2). p(X,Y) :- p(X,Z), p(Z,Y).",
+    ] {
+        assert!(!rules(&format!("{FACTS}{other}")).contains("step"), "{other}");
+    }
+}
+
+#[test]
+fn traits_are_inherited() {
+    let (plan, read) = plan_text(
+        "fact(1). 0.5::coin. :- input(edge/2).
+         sure(X) :- fact(X), \\+ fact(2), findall(Y, fact(Y), _).
+         heads :- \\+ coin.
+         path(X,Y) :- edge(X,Y) ; path(X,Z), edge(Z,Y).
+         liar :- \\+ liar.
+         count(0). count(N) :- count(M), next(M, N). next(M, N) :- N is M + 1.
+         any(G) :- G.",
+    );
+    let having = |has: fn(&super::Traits) -> bool| {
+        let own = plan.program.predicates.iter().zip(&plan.traits);
+        let own = own.filter(|(p, traits)| matches!(p.role, crate::check::Role::Own) && has(traits));
+        own.map(|(p, _)| read.text.terms.symbols.text(p.name)).collect::<Vec<_>>()
+    };
+    assert_eq!(having(|traits| traits.uncertain), ["edge", "coin", "heads", "path", "liar", "any"]);
+    assert_eq!(having(|traits| traits.grows), ["count", "any"]);
+}

@@ -90,10 +90,9 @@ impl<'a> Lexer<'a> {
                 self.at += 1;
                 Lexeme::FullStop
             }
-            b'!' | b';' => {
-                self.at += 1;
-                Lexeme::Name(symbols.intern(&self.text[start..self.at]))
-            }
+            // The `?` of a decision, `?::a`, which the checker then refuses by name.
+            b'?' if self.byte(1) == b':' => self.single(symbols),
+            b'!' | b';' => self.single(symbols),
             byte if is_symbol_char(byte as char) => {
                 while is_symbol_char(self.byte(0) as char) && !self.at_block_comment() {
                     self.at += 1;
@@ -108,6 +107,11 @@ impl<'a> Lexer<'a> {
             },
         };
         Ok(Token { lexeme, place: self.since(start) })
+    }
+
+    fn single(&mut self, symbols: &mut Symbols) -> Lexeme {
+        self.at += 1;
+        Lexeme::Name(symbols.intern(&self.text[self.at - 1..self.at]))
     }
 
     fn at_block_comment(&self) -> bool {

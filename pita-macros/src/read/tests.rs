@@ -4,17 +4,17 @@ use std::path::Path;
 
 use super::decode::decode;
 use super::parser::MAX_DEPTH;
-use super::{Block, Read, read};
+use super::Read;
+use crate::testing::{Random, raw, read_forms};
 use crate::term::{Kind, Operators, Term, Terms, Var};
 use crate::text::Place;
 
 fn read_bare(clauses: &str) -> Read {
-    let block: Block = syn::parse_str(&format!("mod m; {clauses}")).unwrap();
-    read(&block.forms, Path::new(""))
+    read_forms(clauses, Path::new(""))
 }
 
 fn read_text(text: &str) -> Read {
-    read_bare(&format!("r########\"{text}\"########"))
+    read_bare(&raw(text))
 }
 
 /// Fully bracketed, so that the structure shows.
@@ -152,18 +152,7 @@ fn every_saved_form_decodes_alike() {
     assert!(latin(b"a('jos\xe9').").contains("legacy code page"));
 }
 
-struct Random(u64);
-
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (self.0 >> 33) as usize % bound
-    }
-
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())]
-    }
-
     /// Variables are numbered in order of appearance, as the reader numbers them.
     fn term(&mut self, terms: &mut Terms, vars: &mut u32, depth: usize) -> Term {
         const NAMES: &[&str] = &[
