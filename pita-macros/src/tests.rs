@@ -52,7 +52,10 @@ fn a_mistake_in_a_file_shows_its_line() {
 fn a_missing_file_is_the_only_mistake() {
     let folder = Folder::new("missing", &[("a.pl", ":- consult(b).\np :- defined_in_b.")]);
     let messages = messages(plan_forms(r#"include "a.pl";"#, &folder.0).1);
-    assert!(messages.len() == 1 && messages[0].starts_with("a.pl:1:12: cannot read `b`"), "{messages:?}");
+    assert!(
+        messages.len() == 1 && messages[0].starts_with("a.pl:1:12: cannot read `b`"),
+        "{messages:?}"
+    );
 }
 
 const SAMPLE: &str = r#"
@@ -78,7 +81,9 @@ fn damaged_text_never_panics() {
                 0 => _ = damaged.remove(at),
                 1 => damaged.insert(at, other),
                 2 => damaged[at] = other,
-                _ => damaged[at] = random.pick(&["\0", "\\", "`", "!", "\u{fffd}", "1e", "0x", "_"]),
+                _ => {
+                    damaged[at] = random.pick(&["\0", "\\", "`", "!", "\u{fffd}", "1e", "0x", "_"])
+                }
             }
         }
         let text = damaged.concat();

@@ -6,7 +6,7 @@ pub(super) fn hint<'a>(
     arity: usize,
     known: impl Iterator<Item = (&'a str, usize)>,
 ) -> Option<String> {
-    let allowed = name.chars().count().div_ceil(3).min(3);
+    let allowed = (name.chars().count() / 3).clamp(1, 3);
     let distance = |other: &str| match other.len().abs_diff(name.len()) {
         0..=12 => strsim::osa_distance(name, other),
         _ => usize::MAX,

@@ -34,6 +34,10 @@ pub(super) fn ascii_snake(name: &str) -> String {
     snake(name, |c| c.is_ascii_alphanumeric())
 }
 
+pub(super) fn ascii_camel(name: &str) -> String {
+    ascii_snake(name).split('_').map(|word| word[..1].to_ascii_uppercase() + &word[1..]).collect()
+}
+
 /// The method through which rules reach the Rust function of this predicate.
 pub(super) fn function_name(predicate: usize) -> Ident {
     format_ident!("rust_function_{predicate}")

@@ -38,26 +38,37 @@ use quote::{format_ident, quote};
 
 use super::terms::{Interner, Slots};
 use super::values::{Writer, number};
-use crate::check::{Builtin, Call, Chooses, Clause, Outcome};
+use crate::check::{Builtin, Call, Chooses, Clause, Outcome, Pred};
 use crate::plan::{Rule, Step};
 use crate::term::{Term, Terms, Var};
 
 /// A clause with more heads than this looks them up in a table instead of branching on them.
 const MOST_BRANCHES: usize = 32;
 
-/// `offset` is that of the rule's clause in the static data.
+/// A rule, and what its code depends on.
+pub(super) struct Subject<'a> {
+    pub name: &'a Ident,
+    pub rule: &'a Rule,
+    pub clause: &'a Clause,
+    pub slots: &'a Slots,
+    /// That of the rule's clause in the static data.
+    pub offset: u32,
+    /// Whether the loop over this predicate's rows is worth inlining.
+    pub is_hot: &'a dyn Fn(Pred) -> bool,
+}
+
 pub(super) fn functions<'a>(
-    name: &Ident,
-    (rule, clause, offset): (&Rule, &'a Clause, u32),
-    slots: &Slots,
+    subject: &Subject,
     terms: &'a Terms,
     interner: &mut Interner<'a>,
 ) -> TokenStream {
+    let &Subject { name, rule, clause, slots, offset, is_hot } = subject;
     let (code, fail) = (TokenStream::new(), quote!(return Ok(())));
     let writer =
         Writer { terms, interner, names: &clause.names, slots, code, fail, temporaries: 0 };
     let lives = lives(rule, slots, terms);
-    let mut code = RuleCode { name, rule, clause, writer, lives, items: TokenStream::new() };
+    let mut code =
+        RuleCode { name, rule, clause, is_hot, writer, lives, items: TokenStream::new() };
     code.write(offset);
     code.items
 }
@@ -81,7 +92,8 @@ fn lives(rule: &Rule, slots: &Slots, terms: &Terms) -> Vec<(usize, usize)> {
 struct RuleCode<'a, 'b> {
     name: &'b Ident,
     rule: &'b Rule,
-    clause: &'a Clause,
+    clause: &'b Clause,
+    is_hot: &'b dyn Fn(Pred) -> bool,
     writer: Writer<'a, 'b>,
     lives: Vec<(usize, usize)>,
     items: TokenStream,
@@ -98,12 +110,12 @@ impl RuleCode<'_, '_> {
                 self.step(*step, position);
                 continue;
             };
-            let next = format_ident!("{}_{position}", self.name, position = position);
+            let next = format_ident!("{}_{position}", self.name);
             let (pred, args) = (number(call.pred.index()), self.writer.args(call.term));
             self.writer.add(quote!(cx.call(&at, &v, #pred, #args, #next)?;));
             self.close(&name, resumes);
 
-            (name, resumes) = (next, Some(self.writer.terms.args(call.term).len()));
+            (name, resumes) = (next, Some(call));
             self.writer.fail = quote!(continue);
             self.writer.add(quote!(let mut v = restore::<#size>(saved);));
             if !self.writer.terms.is_ground(call.term) {
@@ -119,19 +131,21 @@ impl RuleCode<'_, '_> {
         self.close(&name, resumes);
     }
 
-    /// Makes a function of the statements so far. It `resumes` with rows of some arity, or starts.
-    fn close(&mut self, name: &Ident, resumes: Option<usize>) {
+    /// Makes a function of the statements so far. It `resumes` after a call, or starts the rule.
+    fn close(&mut self, name: &Ident, resumes: Option<Call>) {
         let code = std::mem::take(&mut self.writer.code);
-        self.items.extend(match resumes.map(number) {
-            None => quote! {
+        let Some(call) = resumes else {
+            return self.items.extend(quote! {
                 fn #name(cx: &mut Engine, call: Call, head: u32) -> Result<()> { #code Ok(()) }
-            },
-            Some(arity) => quote! {
-                fn #name(cx: &mut Engine, from: &At, saved: &[Id], rows: &mut Rows) -> Result<()> {
-                    while let Some((mut at, row)) = cx.next::<#arity>(from, rows) { #code }
-                    Ok(())
-                }
-            },
+            });
+        };
+        let arity = number(self.writer.terms.args(call.term).len());
+        let next = if (self.is_hot)(call.pred) { quote!(next) } else { quote!(fetch) };
+        self.items.extend(quote! {
+            fn #name(cx: &mut Engine, from: &At, saved: &[Id], rows: &mut Rows) -> Result<()> {
+                while let Some((mut at, row)) = cx.#next::<#arity>(from, rows) { #code }
+                Ok(())
+            }
         });
     }
 

@@ -18,17 +18,20 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::data::Data;
-use super::names::{ascii_snake, function_name};
-use super::rule::functions;
+use super::names::{ascii_camel, ascii_snake, function_name};
+use super::rule::{Subject, functions};
 use super::terms::Slots;
 use super::values::number;
-use crate::check::{Clause, Predicate, Role};
-use crate::plan::{Plan, Rule};
+use crate::check::{Clause, Pred, Predicate, Role};
+use crate::plan::{Plan, Rule, Step};
 use crate::read::Text;
-use crate::term::Operators;
+use crate::term::{Operators, Terms};
 
 /// Facts that hold variables are code, which is faster, unless a predicate has more than this.
 const MOST_FACTS_AS_CODE: usize = 64;
+
+/// Beyond this many calls in a program's rules, build time counts for more than a call a row.
+const MOST_INLINED_CALLS: usize = 200;
 
 /// Consecutive clauses of one predicate.
 enum Run {
@@ -37,70 +40,50 @@ enum Run {
     Heads(Ident, Vec<usize>),
 }
 
+#[derive(Default)]
+struct Table {
+    runs: Vec<Run>,
+    entries: usize,
+}
+
+impl Table {
+    fn add_entry(&mut self) {
+        self.entries += 1;
+        match self.runs.last_mut() {
+            Some(Run::Entries(range)) => range.end = self.entries,
+            _ => self.runs.push(Run::Entries(self.entries - 1..self.entries)),
+        }
+    }
+
+    fn add_head(&mut self, function: &Ident, head: usize) {
+        match self.runs.last_mut() {
+            Some(Run::Heads(last, heads)) if last == function => heads.push(head),
+            _ => self.runs.push(Run::Heads(function.clone(), vec![head])),
+        }
+    }
+}
+
 /// The private module that holds the program's data and code.
 pub(super) fn module(plan: &Plan, text: &Text, operators: &Operators) -> TokenStream {
     let (program, terms) = (&plan.program, &text.terms);
     let mut data = Data::new(plan, text, operators);
-    let mut runs: Vec<Vec<Run>> = program.predicates.iter().map(|_| Vec::new()).collect();
-    let mut entries = vec![0; program.predicates.len()];
-    let mut items = TokenStream::new();
-    let mut open_facts = vec![0; program.predicates.len()];
-    for rule in plan.rules.iter().filter(|rule| rule.steps.is_empty()) {
-        for head in rule.heads.iter().filter(|head| !terms.is_ground(head.term)) {
-            open_facts[head.pred.index()] += 1;
-        }
-    }
-
-    for (index, rule) in plan.rules.iter().enumerate() {
-        let clause = &program.clauses[rule.clause];
-        let frame = rule.frame(clause, terms);
-        let slots = Slots::new(&frame);
-        let is_one_of_many = || {
-            rule.steps.is_empty()
-                && rule.heads.iter().any(|head| open_facts[head.pred.index()] > MOST_FACTS_AS_CODE)
-        };
-        if (frame.is_empty() || is_one_of_many()) && only_calls(rule, clause) {
-            data.entries(rule, &slots);
-            for head in &rule.heads {
-                let count = &mut entries[head.pred.index()];
-                *count += 1;
-                match runs[head.pred.index()].last_mut() {
-                    Some(Run::Entries(range)) => range.end = *count,
-                    _ => runs[head.pred.index()].push(Run::Entries(*count - 1..*count)),
-                }
-            }
-            continue;
-        }
-        let first = terms.symbols.text(program.predicates[rule.heads[0].pred.index()].name);
-        let name = format_ident!("{}_rule_{index}", ascii_snake(first));
-        let offset = data.clause(rule, &slots, false);
-        items.extend(functions(&name, (rule, clause, offset), &slots, terms, &mut data.interner));
-        for (number, head) in rule.heads.iter().enumerate() {
-            match runs[head.pred.index()].last_mut() {
-                Some(Run::Heads(function, heads)) if *function == name => heads.push(number),
-                _ => runs[head.pred.index()].push(Run::Heads(name.clone(), vec![number])),
-            }
-        }
-    }
+    let mut tables: Vec<Table> = program.predicates.iter().map(|_| Table::default()).collect();
+    let mut items = rules(plan, terms, &mut data, &mut tables);
 
     let (mut solvers, mut solver_numbers) = (Vec::new(), Vec::new());
-    for (index, predicate) in program.predicates.iter().enumerate() {
-        let Some(body) = solve(index, predicate, &runs[index], entries[index]) else {
+    for (index, (predicate, table)) in program.predicates.iter().zip(&tables).enumerate() {
+        let Some(body) = solve(index, predicate, table) else {
             solver_numbers.push(0);
             continue;
         };
-        let words = ascii_snake(terms.symbols.text(predicate.name));
-        let camel = words.split('_').flat_map(|word| {
-            word.char_indices().map(|(at, c)| if at == 0 { c.to_ascii_uppercase() } else { c })
-        });
-        let table = format_ident!("{}Table{index}", camel.collect::<String>());
+        let name = format_ident!("{}Table{index}", ascii_camel(terms.symbols.text(predicate.name)));
         items.extend(quote! {
-            struct #table;
-            impl Table for #table {
+            struct #name;
+            impl Table for #name {
                 fn solve(cx: &mut Engine, call: Call) -> Result<()> { #body Ok(()) }
             }
         });
-        solvers.push(table);
+        solvers.push(name);
         solver_numbers.push(solvers.len() as u32);
     }
 
@@ -122,22 +105,69 @@ pub(super) fn module(plan: &Plan, text: &Text, operators: &Operators) -> TokenSt
     }
 }
 
+/// Adds each rule to its tables, as data or as code, and returns the code.
+fn rules<'a>(
+    plan: &Plan,
+    terms: &'a Terms,
+    data: &mut Data<'a>,
+    tables: &mut [Table],
+) -> TokenStream {
+    let mut open_facts = vec![0; tables.len()];
+    let mut open_calls = 0;
+    for rule in &plan.rules {
+        if plan.program.clauses[rule.clause].names.is_empty() {
+            continue;
+        }
+        open_calls += rule.steps.iter().filter(|step| matches!(step, Step::Call(_))).count();
+        for head in rule.heads.iter().filter(|_| rule.steps.is_empty()) {
+            open_facts[head.pred.index()] += 1;
+        }
+    }
+    // Joining an explanation costs far more than the call that inlining would save.
+    let is_hot =
+        |pred: Pred| open_calls <= MOST_INLINED_CALLS && !plan.traits[pred.index()].uncertain;
+
+    let mut items = TokenStream::new();
+    for (index, rule) in plan.rules.iter().enumerate() {
+        let clause = &plan.program.clauses[rule.clause];
+        let slots = &Slots::new(&rule.frame(clause, terms));
+        let is_one_of_many = || {
+            rule.steps.is_empty()
+                && rule.heads.iter().any(|head| open_facts[head.pred.index()] > MOST_FACTS_AS_CODE)
+        };
+        if (slots.len() == 0 || is_one_of_many()) && only_calls(rule, clause) {
+            data.entries(rule, slots);
+            rule.heads.iter().for_each(|head| tables[head.pred.index()].add_entry());
+            continue;
+        }
+        let first = terms.symbols.text(plan.program.predicates[rule.heads[0].pred.index()].name);
+        let name = &format_ident!("{}_rule_{index}", ascii_snake(first));
+        let offset = data.clause(rule, slots, false);
+        let subject = Subject { name, rule, clause, slots, offset, is_hot: &is_hot };
+        items.extend(functions(&subject, terms, &mut data.interner));
+        for (number, head) in rule.heads.iter().enumerate() {
+            tables[head.pred.index()].add_head(name, number);
+        }
+    }
+    items
+}
+
 /// Whether the rule needs no code: its body is calls and negated calls, and it computes nothing.
 fn only_calls(rule: &Rule, clause: &Clause) -> bool {
     rule.steps.iter().all(|step| step.literal().is_some()) && rule.computed(clause).is_empty()
 }
 
 /// The statements that derive a call's answers, unless the runtime needs none.
-fn solve(index: usize, predicate: &Predicate, runs: &[Run], entries: usize) -> Option<TokenStream> {
+fn solve(index: usize, predicate: &Predicate, table: &Table) -> Option<TokenStream> {
     if let Role::Function(_) = predicate.role {
         let function = function_name(index);
         return Some(quote!(super::Program::#function(cx, call)?;));
     }
-    if let [] | [Run::Entries(_)] = runs {
+    if let [] | [Run::Entries(_)] = table.runs[..] {
         return None;
     }
     let mut body = TokenStream::new();
-    for run in runs {
+    for run in &table.runs {
         body.extend(match run {
             Run::Entries(range) => {
                 let (from, to) = (number(range.start), number(range.end));
@@ -153,7 +183,7 @@ fn solve(index: usize, predicate: &Predicate, runs: &[Run], entries: usize) -> O
         });
     }
     if predicate.input {
-        let from = number(entries);
+        let from = number(table.entries);
         body.extend(quote!(cx.entries(call, #from, usize::MAX)?;));
     }
     Some(body)

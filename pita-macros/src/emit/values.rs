@@ -22,7 +22,7 @@ fn id(word: u32) -> TokenStream {
 pub(super) struct Writer<'a, 'b> {
     pub terms: &'a Terms,
     pub interner: &'b mut Interner<'a>,
-    pub names: &'a [Symbol],
+    pub names: &'b [Symbol],
     pub slots: &'b Slots,
     /// The statements so far.
     pub code: TokenStream,

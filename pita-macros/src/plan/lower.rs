@@ -10,6 +10,9 @@ use crate::read::Text;
 use crate::term::{Kind, Term, Var};
 use crate::text::Mistake;
 
+/// How many ground literals in a row are worth a predicate of their own.
+const SHORTEST_GROUND_RUN: usize = 8;
+
 /// What the rest of the clause wants of a variable.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Wanted {
@@ -77,8 +80,31 @@ impl Lowering<'_> {
             push(&mut steps, Step::Call(self.call(native, &args)));
         }
         if let Some(steps) = steps {
+            let steps = self.set_ground_runs_apart(steps);
             self.rules.push(Rule { clause: self.number, heads: clause.heads.clone(), steps, key });
         }
+    }
+
+    /// Each call in a rule with variables costs a function, while a ground clause is only data.
+    fn set_ground_runs_apart(&mut self, steps: Vec<Step>) -> Vec<Step> {
+        if self.seen.is_empty() || steps.len() < SHORTEST_GROUND_RUN {
+            return steps;
+        }
+        let terms = &self.text.terms;
+        let is_ground =
+            |step: &Step| step.literal().is_some_and(|(call, _)| terms.is_ground(call.term));
+        let runs: Vec<&[Step]> = steps.chunk_by(|a, b| is_ground(a) && is_ground(b)).collect();
+        let mut shorter = Vec::new();
+        for run in runs {
+            if run.len() < SHORTEST_GROUND_RUN {
+                shorter.extend_from_slice(run);
+            } else {
+                let head = self.auxiliary("conjunction", &[]);
+                self.define(head, Some(run.to_vec()));
+                shorter.push(Step::Call(head));
+            }
+        }
+        shorter
     }
 
     fn annotation_terms(&self) -> Vec<Term> {

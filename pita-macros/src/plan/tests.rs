@@ -25,12 +25,18 @@ fn rules(text: &str) -> String {
             Step::Call(callee) | Step::Meta { call: callee, .. } => call(callee),
             Step::Not(callee) => format!("not {}", call(callee)),
             Step::RequireGround(var) => format!("need {}", name(var)),
-            Step::Builtin { term, negated, .. } => format!("{}{}", "not ".repeat(*negated as usize), write(term)),
+            Step::Builtin { term, negated, .. } => {
+                format!("{}{}", "not ".repeat(*negated as usize), write(term))
+            }
             Step::NameChoice(_) => "name the choice".to_owned(),
         };
         let heads: Vec<_> = rule.heads.iter().map(call).collect();
         let mut steps: Vec<_> = rule.steps.iter().map(step).collect();
-        steps.extend(rule.key.iter().map(|key| format!("{{{}}}", key.iter().map(name).collect::<Vec<_>>().join(","))));
+        steps.extend(
+            rule.key
+                .iter()
+                .map(|key| format!("{{{}}}", key.iter().map(name).collect::<Vec<_>>().join(","))),
+        );
         lines.push(format!("{} :- {}", heads.join("; "), steps.join(", ")));
     }
     assert_eq!(messages(read), [""; 0]);
@@ -56,7 +62,11 @@ fn a_negation_needs_only_what_is_used_later() {
 fn a_disjunction_exports_what_is_shared_or_tells_choices_apart() {
     assert_rules(
         "p :- r(X, _) ; q(X).",
-        &["p (disjunction 5)() :- r(X,_)", "p (disjunction 5)() :- q(X)", "p() :- p (disjunction 5)()"],
+        &[
+            "p (disjunction 5)() :- r(X,_)",
+            "p (disjunction 5)() :- q(X)",
+            "p() :- p (disjunction 5)()",
+        ],
     );
     assert_rules(
         "0.5::p :- r(X, X) ; q(X), \\+ r(X, _).",
@@ -86,6 +96,15 @@ fn a_condition_commits_only_if_it_can_bind() {
             "p (first solution 5)(X) :- not ground(X), $once(r(X,_))",
             "p(X) :- p (first solution 5)(X)",
         ],
+    );
+}
+
+#[test]
+fn a_long_run_of_ground_literals_becomes_a_ground_clause() {
+    let run = ["q(1), not q(2)"; 4].join(", ");
+    assert_rules(
+        &format!("p(X) :- q(X), {run}, r(X,_)."),
+        &[&format!("p (conjunction 5)() :- {run}"), "p(X) :- q(X), p (conjunction 5)(), r(X,_)"],
     );
 }
 
@@ -125,7 +144,8 @@ fn traits_are_inherited() {
     );
     let having = |has: fn(&super::Traits) -> bool| {
         let own = plan.program.predicates.iter().zip(&plan.traits);
-        let own = own.filter(|(p, traits)| matches!(p.role, crate::check::Role::Own) && has(traits));
+        let own =
+            own.filter(|(p, traits)| matches!(p.role, crate::check::Role::Own) && has(traits));
         own.map(|(p, _)| read.text.terms.symbols.text(p.name)).collect::<Vec<_>>()
     };
     assert_eq!(having(|traits| traits.uncertain), ["edge", "coin", "heads", "path", "liar", "any"]);

@@ -15,8 +15,8 @@ pub(super) struct Written {
     pub text: String,
     /// The offset at which each token was written.
     pub spans: Vec<(u32, Span)>,
-    /// Each mistake, with the offset of the text that it spoils.
-    pub mistakes: Vec<(u32, syn::Error)>,
+    /// Each mistake, with the offset of its token.
+    pub mistakes: Vec<(u32, &'static str)>,
 }
 
 pub(super) fn write(tokens: &[TokenTree], comments: &mut Comments) -> Written {
@@ -82,9 +82,10 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn mistake(&mut self, span: Span, message: &str) {
-        let offset = self.written.text.len().saturating_sub(1) as u32;
-        self.written.mistakes.push((offset, syn::Error::new(span, message)));
+    /// Records a mistake at the last token.
+    fn mistake(&mut self, message: &'static str) {
+        let offset = self.written.spans.last().map_or(0, |&(offset, _)| offset);
+        self.written.mistakes.push((offset, message));
     }
 
     fn last_token(&self) -> &str {
@@ -101,11 +102,11 @@ impl Writer<'_> {
         if let Some(last) = self.last
             && self.follows_operand()
             && next.is_none_or(|next| next.start().line != last.end().line)
-            && self.comments.hides_division(last)
+            && self.comments.hides_division(last, &self.written.text)
         {
             let message = "Rust takes the `//` after this for a comment; to divide, write `div`, \
                 or `\"//\"(X, Y)` to round towards zero; to comment here, write `/* */`";
-            self.mistake(last, message);
+            self.mistake(message);
         }
     }
 
@@ -137,18 +138,11 @@ impl Writer<'_> {
                 TokenTree::Group(group) => self.group(group, depth),
                 TokenTree::Ident(word) => {
                     let word = word.to_string();
-                    if word.starts_with(['e', 'E'])
-                        && word[1..].bytes().all(|byte| byte.is_ascii_digit())
-                        && self.written.text.ends_with('.')
-                        && matches!(tokens.get(index.wrapping_sub(2)), Some(TokenTree::Literal(_)))
-                        && self.last.is_some_and(|last| {
-                            last.end() == span.start() && last.start() < last.end()
-                        })
-                    {
-                        self.mistake(span, "a float needs a digit after its point, as in `1.0e5`");
+                    let is_exponent = self.is_exponent(&word, span);
+                    self.push(word.trim_start_matches("r#"), span, punct(before) == Some('\''));
+                    if is_exponent {
+                        self.mistake("a float needs a digit after its point, as in `1.0e5`");
                     }
-                    let in_code = punct(before) == Some('\'');
-                    self.push(word.trim_start_matches("r#"), span, in_code);
                 }
                 TokenTree::Literal(literal) => {
                     let signed = punct(before) == Some('-') && !self.is_apart(span);
@@ -179,19 +173,23 @@ impl Writer<'_> {
         self.push(&c.to_string(), mark.span(), joined || in_code);
     }
 
-    /// Passes over a Prolog comment, and returns how many more tokens it holds.
+    /// Rust reads `1.e5` as a number, a full stop and a name, which would make two clauses.
+    fn is_exponent(&self, word: &str, span: Span) -> bool {
+        let before = self.written.text.strip_suffix(" .").unwrap_or_default();
+        word.strip_prefix(['e', 'E']).is_some_and(|rest| rest.bytes().all(|b| b.is_ascii_digit()))
+            && before.ends_with(|c: char| c.is_ascii_digit())
+            && self.last.is_some_and(|stop| stop.start() < stop.end() && stop.end() == span.start())
+    }
+
+    /// Refuses a `%`, and returns how many more tokens are the comment that it was meant to start.
     fn percent(&mut self, tokens: &[TokenTree]) -> usize {
-        let span = tokens[0].span();
-        let line = span.start().line;
-        let length = tokens.iter().take_while(|token| token.span().end().line == line).count();
-        let spills = tokens.get(length).is_some_and(|token| token.span().start().line == line);
-        let is_remainder =
-            self.follows_operand() && self.last.is_some_and(|l| l.end().line == line);
-        if is_remainder || spills || span.start() == span.end() {
-            let message = "`%` has no meaning here: a comment is `/* */`, and a remainder is `mod`";
-            self.mistake(span, message);
-        }
-        length.saturating_sub(1)
+        let (span, is_remainder) = (tokens[0].span(), self.follows_operand());
+        self.push("?", span, false);
+        self.mistake(
+            "`%` has no meaning here: a comment starts with `//`, and a remainder is `mod`",
+        );
+        let on_line = |token: &&TokenTree| token.span().start().line == span.start().line;
+        if is_remainder { 0 } else { tokens[1..].iter().take_while(on_line).count() }
     }
 
     fn literal(&mut self, literal: Lit, text: &str, span: Span, signed: bool) {
@@ -201,7 +199,7 @@ impl Writer<'_> {
             Lit::Int(_) | Lit::Float(_) => return self.push(text, span, signed),
             _ => {
                 self.push("_", span, false);
-                return self.mistake(span, "this kind of literal has no meaning in a clause");
+                return self.mistake("this kind of literal has no meaning in a clause");
             }
         };
         self.push(&clean(in_quotes(&name, '\'')), span, false);

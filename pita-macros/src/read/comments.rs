@@ -54,9 +54,10 @@ pub(super) struct Comments {
 }
 
 impl Comments {
-    /// Whether `//` and what looks like a divisor follow this token.
-    pub fn hides_division(&mut self, token: Span) -> bool {
-        self.after(token).and_then(|rest| rest.strip_prefix("//")).is_some_and(starts_like_operand)
+    /// Whether `//` and what looks like a divisor follow this token, which ends `written`.
+    pub fn hides_division(&mut self, token: Span, written: &str) -> bool {
+        let comment = self.after(token).and_then(|rest| rest.strip_prefix("//"));
+        comment.is_some_and(|comment| starts_like_operand(comment, written))
     }
 
     fn after(&mut self, token: Span) -> Option<&str> {
@@ -75,8 +76,8 @@ impl Comments {
     }
 }
 
-/// Tells `2`, `Count + 1` and `max(A, B)` from prose.
-fn starts_like_operand(comment: &str) -> bool {
+/// Tells `2`, `Count + 1` and `max(A, B)` from prose. A variable must have been `written`.
+fn starts_like_operand(comment: &str, written: &str) -> bool {
     let comment = comment.trim_start();
     let (word, rest) =
         comment.split_at(comment.find(|c| !is_word_char(c)).unwrap_or(comment.len()));
@@ -85,9 +86,12 @@ fn starts_like_operand(comment: &str) -> bool {
     }
     let next = rest.trim_start().split(|c| !is_word_char(c)).next().unwrap_or_default();
     let goes_on = matches!(next, "" | "mod" | "rem" | "div" | "xor");
-    let is_value = word.starts_with(|c: char| c.is_ascii_digit() || starts_variable(c))
-        || word.ends_with("_integer");
-    rest.starts_with('(') || (is_value && goes_on)
+    let is_number = word.starts_with(|c: char| c.is_ascii_digit()) || word.ends_with("_integer");
+    let is_variable = || {
+        word.starts_with(starts_variable)
+            && written.split_whitespace().any(|own| own.contains(word))
+    };
+    rest.starts_with('(') || (goes_on && (is_number || is_variable()))
 }
 
 #[cfg(test)]
@@ -97,10 +101,12 @@ mod tests {
     #[test]
     fn divisors_are_told_from_prose() {
         for divisor in ["2", " N,", " (A + B)", " -3", " max(A, B).", "", " 2 mod K", " Size + 1"] {
-            assert!(starts_like_operand(divisor), "{divisor}");
+            assert!(starts_like_operand(divisor, "p(N, Size)"), "{divisor}");
         }
-        for prose in [" the base case", " Then recurse", " 2 is the least", " positive", "/ doc"] {
-            assert!(!starts_like_operand(prose), "{prose}");
+        for prose in
+            [" the base case", " Then recurse", " 2 is the least", " First", " positive", "/ doc"]
+        {
+            assert!(!starts_like_operand(prose, "p(Then)"), "{prose}");
         }
     }
 }

@@ -21,7 +21,7 @@ pub(crate) use block::{Block, Form, Module};
 pub(crate) use parser::Sentence;
 
 use crate::term::{Operators, Symbol, Term, Terms};
-use crate::text::{Mistake, Mistakes, Origin, Source, Sources};
+use crate::text::{Mistake, Mistakes, Origin, Place, Source, Sources};
 use lexer::Lexer;
 use parser::{Parser, Syntax};
 
@@ -79,7 +79,9 @@ pub(crate) fn read(forms: &[Form], root: &Path) -> Read {
                 let written = bare::write(tokens, &mut comments);
                 let source = reader.text.sources.add(written.text, Origin::Tokens(written.spans));
                 let spoilt: Vec<u32> = written.mistakes.iter().map(|m| source.base + m.0).collect();
-                written.mistakes.into_iter().for_each(|m| reader.text.mistakes.push_at_token(m.1));
+                for (&start, (_, message)) in spoilt.iter().zip(written.mistakes) {
+                    reader.text.mistakes.push(Mistake::new(Place { start, end: start }, message));
+                }
                 reader.source(&source, root, &spoilt);
             }
             Form::Text(literal) => {

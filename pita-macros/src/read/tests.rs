@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
+use super::Read;
 use super::decode::decode;
 use super::parser::MAX_DEPTH;
-use super::Read;
-use crate::testing::{Random, raw, read_forms};
 use crate::term::{Kind, Operators, Term, Terms, Var};
+use crate::testing::{Random, raw, read_forms};
 use crate::text::Place;
 
 fn read_bare(clauses: &str) -> Read {
@@ -83,7 +83,7 @@ fn bare_clauses_read_like_text() {
         (r#""Odd name"("it's", 'A', 0'a)."#, r"'Odd name'('it\'s', 'A', 97)."),
         ("f(-1, - 1, 2-1, - (1), r#fn).", "f(-1, -(1), 2-1, -(1), fn)."),
         ("0.5::a.0.3::b.:- op(9, fx, c). c d.", "0.5::a. 0.3::b. c(d)."),
-        ("/// Doc.\na. // Plain.\n% Prolog, too\nb.", "a. b."),
+        ("/// Doc.\na. // Plain.\nb.", "a. b."),
         (r#"a. "b. c." r"d." e."#, "a. b. c. d. e."),
     ] {
         assert_eq!(outcome(read_bare(bare)), outcome(read_text(text)), "{bare}");

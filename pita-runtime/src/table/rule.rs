@@ -110,7 +110,7 @@ pub enum Type {
 
 impl Engine {
     /// Starts a clause with the call's arguments, unless the call already holds in every world.
-    #[inline]
+    #[inline(never)]
     pub fn enter<const N: usize>(
         &self,
         call: Call,
@@ -147,7 +147,7 @@ impl Engine {
         self.answer(at, &args)
     }
 
-    #[inline(never)]
+    #[inline]
     fn open_key(&self, call: Call) -> Option<&[Id]> {
         (!self.active[call.0 as usize].proved).then(|| self.key(call))
     }
@@ -157,6 +157,12 @@ impl Engine {
     pub fn next<const N: usize>(&mut self, from: &At, rows: &mut Rows) -> Option<(At, [Id; N])> {
         let row = *self.next_row(from, rows, N)?.first_chunk()?;
         Some((At { why: rows.why, ..*from }, row))
+    }
+
+    /// [`Self::next`] as a call, which halves the time that rustc spends on a rule.
+    #[inline(never)]
+    pub fn fetch<const N: usize>(&mut self, from: &At, rows: &mut Rows) -> Option<(At, [Id; N])> {
+        self.next(from, rows)
     }
 
     #[inline]

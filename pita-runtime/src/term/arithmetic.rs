@@ -159,7 +159,7 @@ fn binary(name: &str, x: Number, y: Number) -> Option<Result<Number>> {
         } else {
             y
         }),
-        "**" | "^" => power(name, x, y),
+        "**" | "^" => power(x, y),
         "atan2" | "atan" => real(f64::atan2),
         "copysign" => real(f64::copysign),
         "log" => real(|base, x| if x == 0.0 { f64::NAN } else { x.ln() / base.ln() }),
@@ -174,16 +174,13 @@ fn binary(name: &str, x: Number, y: Number) -> Option<Result<Number>> {
     })
 }
 
-fn power(name: &str, x: Number, y: Number) -> Result<Number> {
+fn power(x: Number, y: Number) -> Result<Number> {
     match (x, y) {
         _ if x.to_f64() == 0.0 && y.to_f64() < 0.0 => Err(division_by_zero()),
         (Int(1), Int(_)) | (Int(0), Int(1..)) => Ok(x),
         (Int(-1), Int(n)) => Ok(Int(if n % 2 == 0 { 1 } else { -1 })),
         (Int(a), Int(n @ 0..)) => {
             u32::try_from(n).ok().and_then(|n| a.checked_pow(n)).map(Int).ok_or_else(overflow)
-        }
-        (Int(a), Int(n)) if name == "^" => {
-            Err(Error::new(ErrorKind::Type, format!("{a}^({n}) is no integer; write {a}.0^({n})")))
         }
         _ => Number::float(x.to_f64().powf(y.to_f64()), &[x, y]),
     }
