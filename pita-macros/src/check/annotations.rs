@@ -1,15 +1,15 @@
 //! The probabilities of a clause's heads.
 
 use super::arithmetic::constant;
-use super::program::{Annotation, Param};
-use super::{Checker, Result, refused};
+use super::program::{Annotation, Chooses, Param};
+use super::{Checker, Result, refused, remainder};
 use crate::term::{Kind, Term};
 
 /// By how much the annotations of one clause may sum to more than 1 through rounding.
 const EXCESS: f64 = 1e-5;
 
 impl Checker<'_> {
-    pub(super) fn annotations(&mut self, written: &[Term]) -> Result<Vec<Annotation>> {
+    pub(super) fn annotations(&mut self, written: &[Term]) -> Result<Chooses> {
         let mut annotations = Vec::with_capacity(written.len());
         let mut sum = 0.0;
         let mut first_excess = None;
@@ -25,7 +25,11 @@ impl Checker<'_> {
             }
             annotations.push(annotation);
         }
-        let Some(term) = first_excess else { return Ok(annotations) };
+        let Some(term) = first_excess else {
+            let is_small = sum > 1.0 - remainder::SMALL;
+            let rest = is_small.then(|| remainder::exact(&self.text.terms, written)).flatten();
+            return Ok(Chooses::Head { annotations, rest });
+        };
         let sum = (sum * 1e12).round() / 1e12;
         let message = format!(
             "the probabilities of this clause sum to {sum}, which is more than 1; its heads \

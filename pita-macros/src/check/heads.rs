@@ -94,7 +94,7 @@ impl Checker<'_> {
         }
         let chooses = match self.distribution(&annotations)? {
             Some(chooses) => chooses,
-            None => Chooses::Head(self.annotations(&annotations)?),
+            None => self.annotations(&annotations)?,
         };
         clause.choice = Some(Choice { chooses, shown });
         Ok(())

@@ -11,6 +11,7 @@ mod heads;
 mod names;
 mod program;
 mod refused;
+mod remainder;
 mod suggest;
 #[cfg(test)]
 mod tests;

@@ -70,7 +70,8 @@ pub(crate) struct Choice {
 
 pub(crate) enum Chooses {
     /// One of the heads, or none. There is an annotation for each head.
-    Head(Vec<Annotation>),
+    /// `rest` is the probability of none, where subtracting floats would lose its digits.
+    Head { annotations: Vec<Annotation>, rest: Option<f64> },
     /// The value of a variable of the only head, from a list that a native predicate takes.
     Value { native: Pred, list: Term, value: Var },
 }

@@ -95,7 +95,13 @@ impl<'a> Data<'a> {
         let head_count = choice.map_or(0, |choice| choice.shown.len() as u32);
         let key = rule.key.as_deref().unwrap_or_default();
         self.words.extend_from_slice(&[file, line, start, length, head_count, heads]);
-        self.words.extend_from_slice(&[literals.len() as u32, body, key.len() as u32]);
+        let rest = if let Some(Chooses::Head { rest: Some(rest), .. }) = rule.chooses(clause) {
+            *rest
+        } else {
+            0.0
+        };
+        let [low, high] = long(rest.to_bits());
+        self.words.extend_from_slice(&[literals.len() as u32, body, low, high, key.len() as u32]);
         for var in key {
             self.words.push(self.interner.atom(clause.names[var.index()]));
         }
@@ -107,7 +113,7 @@ impl<'a> Data<'a> {
     fn heads(&mut self, choice: &Choice, slots: &Slots) {
         for (number, head) in choice.shown.iter().enumerate() {
             let (tag, bits) = match &choice.chooses {
-                Chooses::Head(annotations) => match annotations[number] {
+                Chooses::Head { annotations, .. } => match annotations[number] {
                     Annotation::Constant(value) => (0, value.to_bits()),
                     Annotation::Named(index) => (1, index as u64),
                     Annotation::Computed(_) => (2, 0),

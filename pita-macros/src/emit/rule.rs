@@ -201,7 +201,7 @@ impl RuleCode<'_, '_> {
     }
 
     fn answer(&mut self) {
-        if let Some(Chooses::Head(_)) = self.rule.chooses(self.clause) {
+        if let Some(Chooses::Head { .. }) = self.rule.chooses(self.clause) {
             let computed = self.rule.computed(self.clause);
             let computed: Vec<_> =
                 computed.iter().map(|&term| self.writer.evaluate(term)).collect();

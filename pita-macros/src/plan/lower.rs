@@ -111,7 +111,7 @@ impl Lowering<'_> {
         match self.clause.choice.as_ref().map(|choice| &choice.chooses) {
             None => Vec::new(),
             Some(Chooses::Value { list, .. }) => vec![*list],
-            Some(Chooses::Head(annotations)) => annotations
+            Some(Chooses::Head { annotations, .. }) => annotations
                 .iter()
                 .filter_map(|a| if let Annotation::Computed(term) = a { Some(*term) } else { None })
                 .collect(),

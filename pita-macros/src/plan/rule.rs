@@ -64,7 +64,9 @@ impl Rule {
 
     /// The annotations that are evaluated for each grounding.
     pub fn computed(&self, clause: &Clause) -> Vec<Term> {
-        let Some(Chooses::Head(annotations)) = self.chooses(clause) else { return Vec::new() };
+        let Some(Chooses::Head { annotations, .. }) = self.chooses(clause) else {
+            return Vec::new();
+        };
         let computed = annotations.iter().filter_map(|annotation| match annotation {
             Annotation::Computed(expression) => Some(*expression),
             _ => None,

@@ -47,7 +47,7 @@ impl Choices {
         clause: u32,
         grounding: &[Id],
         first_pick: u32,
-        heads: impl FnOnce(&mut Vec<Weight>) -> Result<()>,
+        heads: impl FnOnce(&mut Vec<Weight>) -> Result<Option<f64>>,
     ) -> Result<(u32, bool)> {
         let hash = hash_row(clause, grounding.iter().copied());
         if let Some(&known) = self
@@ -57,9 +57,9 @@ impl Choices {
             return Ok((known, false));
         }
         let start = self.weights.len();
-        heads(&mut self.weights)?;
+        let exact_rest = heads(&mut self.weights)?;
         let rest = close(&mut self.weights[start..])?;
-        self.weights.push(rest);
+        self.weights.push(exact_rest.map_or(rest, Weight::Fixed));
         let weights = &self.weights[start..];
         let number = self.choices.len() as u32;
         self.choices.push(Choice {

@@ -120,13 +120,14 @@ impl Graph {
     }
 
     /// The explanation that one grounding of a clause picks `head`. The first time that the
-    /// grounding is seen, `weights` gives the annotations of all its heads.
+    /// grounding is seen, `weights` gives the annotations of all its heads, and returns what they
+    /// leave if it knows that better than subtraction can.
     pub fn pick(
         &mut self,
         clause: u32,
         grounding: &[Id],
         head: u32,
-        weights: impl FnOnce(&mut Vec<Weight>) -> Result<()>,
+        weights: impl FnOnce(&mut Vec<Weight>) -> Result<Option<f64>>,
     ) -> Result<Why> {
         let first_pick = self.nodes.len() as u32;
         let (number, new) = self.choices.find_or_add(clause, grounding, first_pick, weights)?;

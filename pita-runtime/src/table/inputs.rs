@@ -192,7 +192,7 @@ impl Engine {
             slot.head,
             |weights| {
                 weights.extend((first..first + u64::from(slot.heads)).map(Weight::Param));
-                Ok(())
+                Ok(None)
             },
         )
     }

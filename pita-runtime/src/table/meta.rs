@@ -159,7 +159,7 @@ impl Engine {
         for (head, value) in (0..).zip(values) {
             let why = self.graph.pick(clause, &grounding, head, |all| {
                 all.extend_from_slice(&weights);
-                Ok(())
+                Ok(None)
             })?;
             self.offer(call, why, &key, &[key[2]], &[value])?;
         }

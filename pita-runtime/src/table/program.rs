@@ -28,6 +28,7 @@
 //! | 2 | the start and length in [`Code::text`] of its source, if it is annotated |
 //! | 2 | the count and offset of its annotated heads (0 if it is certain) |
 //! | 2 | the count and offset of its body's literals (0 unless it is a ground clause) |
+//! | 2 | what its heads leave, as an `f64`, if that is known better than by subtraction; else 0 |
 //! | 1 | the count of the variables that tell its choices apart |
 //! | each | the name (an atom) of each of those variables |
 //!
@@ -275,8 +276,13 @@ impl Image {
         (words.word(), words.word())
     }
 
+    /// The probability that a clause picks no head, where its decimals give more digits of it.
+    pub(super) fn exact_rest(&self, clause: u32) -> Option<f64> {
+        Some(f64::from_bits(self.words(clause as usize + 8).long())).filter(|&rest| rest > 0.0)
+    }
+
     pub fn variable_names(&self, clause: u32) -> Vec<Id> {
-        let mut words = self.words(clause as usize + 8);
+        let mut words = self.words(clause as usize + 10);
         let count = words.size();
         words.terms(count).collect()
     }

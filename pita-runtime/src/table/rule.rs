@@ -362,7 +362,7 @@ impl Engine {
                     Weight::Fixed(computed.next().map_or(f64::NAN, |p| p.to_f64()))
                 }
             }));
-            Ok(())
+            Ok(self.image.exact_rest(at.clause))
         });
         let pick = pick.map_err(|error| self.fault(at, error))?;
         at.why = self.graph.and(at.why, pick);
