@@ -22,21 +22,22 @@ def lines(name: str, rows: Iterable[Iterable[object]]) -> str:
     return str(save(SCRATCH / name, "".join(" ".join(map(str, row)) + "\n" for row in rows)))
 
 
-def compared(session: Session, ours: Outcome, peer: str, module: str, arguments: list[str]) -> str:
-    """The table of our cost per request, one by one and in a batch, against the peer's."""
-    ways = {"pita, one request at a time": "seconds", "pita, in a batch": "batch"}
-    rows = [[way, duration(ours.figures[figure]), ""] for way, figure in ways.items()]
-    try:
-        theirs = session.once([*driver(module, module), *arguments])
-    except Skip as reason:
-        note(f"{peer} {reason}")
-    else:
+def compared(session: Session, ours: Outcome, module: str, peers: dict[str, list[str]]) -> str:
+    """The table of our cost per request against that of each way to call the module's driver."""
+    single, batch = ours.seconds, ours.figures["batch"]
+    rows = []
+    for peer, arguments in peers.items():
+        rows.append([peer, "not run", duration(single), "", duration(batch), ""])
+        try:
+            theirs = session.once([*driver(module, module), *arguments])
+        except Skip as reason:
+            note(f"{peer} {reason}")
+            continue
         if not agree(ours.group("P"), theirs.group("P"), PEER_TOLERANCE):
             session.fault(f"{peer} gave other answers to the same requests")
-        for row, figure in zip(rows, ways.values(), strict=True):
-            row[-1] = ratio(theirs.seconds / ours.figures[figure])
-        rows.insert(0, [peer, duration(theirs.seconds), ratio(1)])
-    return table("system|time per request|rate over the peer's", rows)
+        seconds = theirs.seconds
+        rows[-1][1::2] = [duration(seconds), ratio(seconds / single), ratio(seconds / batch)]
+    return table("peer|its time per request|pita, singly|ratio|pita, in a batch|ratio", rows)
 
 
 def new_probabilities(session: Session) -> str:
@@ -51,7 +52,10 @@ def new_probabilities(session: Session) -> str:
     facts = lines("facts.txt", ([f"link({a},{b})"] for a, b, _ in graph.edges))
     ours = session.once([probe, "probabilities", program.queries[0], facts, requests])
     arguments = [graph.source, graph.target, edges, requests]
-    return compared(session, ours, "PySDD's `propagate`", "pysdd", arguments)
+    peers = {
+        f"PySDD's `propagate`, SDD {how}": [how, *arguments] for how in ("as built", "minimised")
+    }
+    return compared(session, ours, "pysdd", peers)
 
 
 def new_evidence(session: Session) -> str:
@@ -65,4 +69,4 @@ def new_evidence(session: Session) -> str:
     ours = session.once([probe, "evidence", goal, lines("symptoms.txt", symptoms), requests])
     file = str(session.data.path("alarm.bif"))
     arguments = [file, requests, network.cause(), *network.symptoms()]
-    return compared(session, ours, "pyAgrum's `LazyPropagation`", "pyagrum", arguments)
+    return compared(session, ours, "pyagrum", {"pyAgrum's `LazyPropagation`": arguments})

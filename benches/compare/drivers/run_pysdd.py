@@ -1,7 +1,7 @@
 """Times PySDD's `propagate` on the connection of two nodes.
 
-Arguments: the source, the target, a file with an edge a line, and a file with a request a line,
-which holds a probability for each edge.
+Arguments: `as built` or `minimised`, the source, the target, a file with an edge a line, and a file
+with a request a line, which holds a probability for each edge.
 """
 
 import sys
@@ -11,7 +11,7 @@ from pathlib import Path
 from pysdd.sdd import SddManager
 
 
-def main(source: str, target: str, edge_file: str, request_file: str) -> None:
+def main(how: str, source: str, target: str, edge_file: str, request_file: str) -> None:
     edges = [line.split() for line in Path(edge_file).read_text().splitlines()]
     manager = SddManager(var_count=len(edges), auto_gc_and_minimize=False)
     reached = {node: manager.false() for edge in edges for node in edge} | {source: manager.true()}
@@ -23,7 +23,8 @@ def main(source: str, target: str, edge_file: str, request_file: str) -> None:
             reached[a] |= reached[b] & manager.literal(variable)
     connected = reached[target]
     connected.ref()
-    manager.minimize()
+    if how == "minimised":
+        manager.minimize()
     counter = connected.wmc(log_mode=False)
 
     print("loaded", flush=True)
@@ -40,7 +41,7 @@ def main(source: str, target: str, edge_file: str, request_file: str) -> None:
             seconds += time.perf_counter() - start
             answers.append(answer)
         passes.append(seconds / len(requests))
-    print(f"seconds\t{sorted(passes)[len(passes) // 2]}\nnodes\t{connected.size()}")
+    print(f"seconds\t{sorted(passes)[len(passes) // 2]}")
     for number, answer in enumerate(answers):
         print(f"P {number}\t{answer}")
 
