@@ -9,7 +9,7 @@ use super::state::State;
 use crate::circuit::Circuit;
 use crate::circuit::builder::{Builder, Outputs};
 use crate::circuit::tape::Tape;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::explanation::Why;
 use crate::limits::{Phase, Watch};
 use crate::solve::{Roots, Solver};
@@ -57,9 +57,6 @@ impl State {
         given: &[Term],
         observables: &[Term],
     ) -> Result<Circuit> {
-        if goals.is_empty() {
-            return Err(Error::new(ErrorKind::Argument, "a circuit needs at least one goal"));
-        }
         self.ask(|this| {
             let (goals, observables) =
                 (whys(&this.derive_all(goals)?), whys(&this.derive_all(observables)?));

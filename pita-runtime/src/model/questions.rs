@@ -70,10 +70,11 @@ impl<P> Model<P> {
     }
 
     /// Compiles several goals together, for requests that each observe some of the `observables`.
+    /// With no goals, the circuit gives only the likelihood of the observations.
     ///
     /// # Errors
     ///
-    /// As for [`prepare`](Self::prepare), or if there is no goal.
+    /// As for [`prepare`](Self::prepare).
     pub fn prepare_all(
         &mut self,
         goals: impl IntoIterator<Item = Goal<P>>,
