@@ -20,7 +20,6 @@ static int told_to_stop(DdManager *dd) {
 #undef statLine
 #define statLine(dd) \
     if (((long long)(dd)->cacheMisses & 0xfff) == 0 && told_to_stop(dd)) return 0
-#include "cuddBddAbs.c"
 #include "cuddBddIte.c"
 #include "cuddCompose.c"
 

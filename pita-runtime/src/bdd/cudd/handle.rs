@@ -1,8 +1,6 @@
 //! BDDs as values that own their reference, and the operations on them.
 #![allow(unsafe_code)]
 
-use std::cmp::Reverse;
-use std::ffi::c_int;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Not;
@@ -82,20 +80,9 @@ impl<'m> Bdd<'m> {
     /// This function with `value` in the place of `var`.
     pub fn compose(&self, var: u32, value: &Self) -> Result<Self> {
         let m = self.manager;
-        let (value, var): (_, c_int) = (value.node_in(m), m.index(var));
+        let (value, var) = (value.node_in(m), m.index(var));
         // SAFETY: the operands are held, and they and the variable are of this manager.
         unsafe { self.adopt(sys::Cudd_bddCompose(m.raw(), self.node, value, var)) }
-    }
-
-    /// Where this function holds for all values of `vars`.
-    pub fn forall(&self, vars: &[u32]) -> Result<Self> {
-        let m = self.manager;
-        let mut vars = vars.to_vec();
-        // From the bottom up, each step adds one node.
-        vars.sort_unstable_by_key(|&var| Reverse(m.level(var)));
-        let cube = vars.into_iter().try_fold(m.one(), |cube, var| m.var(var).and(&cube))?;
-        // SAFETY: the operands are held and of this manager, and `cube` is a positive cube.
-        unsafe { self.adopt(sys::Cudd_bddUnivAbstract(m.raw(), self.node, cube.node)) }
     }
 
     pub fn is_one(&self) -> bool {
@@ -109,6 +96,7 @@ impl<'m> Bdd<'m> {
     }
 
     /// The number of nodes, with the constant and counting a node and its complement once.
+    #[cfg(test)]
     pub fn size(&self) -> usize {
         // SAFETY: the node is held. The recursion runs on the stack that `Manager::run` provides.
         unsafe { sys::Cudd_DagSize(self.node) as u32 as usize }

@@ -171,6 +171,7 @@ impl Manager {
     }
 
     /// The variable's position in the current order, from 0 at the top.
+    #[cfg(test)]
     pub fn level(&self, var: u32) -> u32 {
         // SAFETY: the manager is live and has this variable.
         unsafe { sys::Cudd_ReadPerm(self.raw(), self.index(var)) as u32 }

@@ -28,17 +28,13 @@ fn compare_random_formulas(seed: u64) -> Result<()> {
         for step in 0..80 {
             let [a, b, c] = [(); 3].map(|()| rng.usize(..bdds.len()));
             let (f, g, h) = (&tables[a], &tables[b], &tables[c]);
-            let [u, v] = [(); 2].map(|()| rng.u32(..8));
-            let (x, y) = (1 << u, 1 << v);
-            let (bdd, truth) = match rng.u8(..7) {
+            let u = rng.u32(..8);
+            let x = 1 << u;
+            let (bdd, truth) = match rng.u8(..6) {
                 0 => (!&bdds[a], table(&|w| !f[w])),
                 1 => (bdds[a].and(&bdds[b])?, table(&|w| f[w] && g[w])),
                 2 => (bdds[a].or(&bdds[b])?, table(&|w| f[w] || g[w])),
                 3 => (bdds[a].compose(u, &bdds[b])?, table(&|w| f[w & !x | (x * g[w] as usize)])),
-                4 => {
-                    let all = |w: usize| [0, x, y, x | y].iter().all(|s| f[w & !(x | y) | s]);
-                    (bdds[a].forall(&[u, v])?, table(&all))
-                }
                 _ => (bdds[a].ite(&bdds[b], &!&bdds[c])?, table(&|w| [!h[w], g[w]][f[w] as usize])),
             };
             assert_eq!(
@@ -111,7 +107,6 @@ fn a_deep_bdd_fits_on_a_small_thread() {
             };
             let both = all(0)?.and(&all(1)?)?;
             assert!(both.compose(LEVELS - 1, &m.zero())?.is_zero());
-            assert!(both.forall(&[LEVELS - 1])?.is_zero());
             m.sift()?;
             Ok((both.size(), m.export(&[both])?.nodes.len()))
         })
