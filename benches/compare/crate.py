@@ -51,6 +51,7 @@ class Crate:
         self.folder = folder
         save(folder / "Cargo.toml", MANIFEST)
         shutil.copy(ROOT / "Cargo.lock", folder)
+        shutil.copytree(PROBES.parent / "timing", folder / "src" / "timing", dirs_exist_ok=True)
 
     def build_dependencies(self) -> None:
         save(self.folder / "src" / "lib.rs", "")

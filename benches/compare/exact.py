@@ -72,7 +72,8 @@ def against_peers(session: Session, workloads: list[Workload]) -> str:
         gain = ratio(ratios[workload]) if workload in ratios else ""
         confirmed = ", ".join(witnesses(session, workload, ours, result))
         rows.append([f"`{workload}`", *cost(ours), *peer, gain, confirmed])
-    return table(HEADER, rows) + "\n\n" + summary(ratios, alone, session.limit)
+    reuse = "\n- Peers' times were kept from an earlier run." if session.reuse_peers else ""
+    return f"{table(HEADER, rows)}\n\n{summary(ratios, alone, session.limit)}{reuse}"
 
 
 def summary(ratios: dict[Workload, float], alone: dict[Workload, float], limit: float) -> str:
@@ -81,7 +82,7 @@ def summary(ratios: dict[Workload, float], alone: dict[Workload, float], limit: 
         least = min(ratios, key=ratios.__getitem__)
         losses = ", ".join(f"`{w}`" for w, r in ratios.items() if r < 1) or "none of them"
         lines += [
-            f"- Both pita and a peer answer {len(ratios)} workloads. The geometric mean of the"
+            f"- Both pita and a peer answer {len(ratios)} of these. The geometric mean of the"
             f" ratios is {ratio(statistics.geometric_mean(ratios.values()))}, and the least is"
             f" {ratio(ratios[least])} (`{least}`).",
             f"- A peer wins on {losses}.",
@@ -89,7 +90,7 @@ def summary(ratios: dict[Workload, float], alone: dict[Workload, float], limit: 
     if alone:
         slowest = max(alone, key=alone.__getitem__)
         lines.append(
-            f"- Only pita answers {len(alone)} workloads within {limit:g} s. The slowest of these"
+            f"- Only pita answers {len(alone)} within {limit:g} s, of which the slowest"
             f" takes {duration(alone[slowest])} (`{slowest}`)."
         )
     return "\n".join(lines)

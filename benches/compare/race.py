@@ -12,7 +12,7 @@ from peers import Peer
 from process import TIMEOUT, Outcome
 from program import Program
 from session import PEER_TOLERANCE, Session, agree, note
-from workloads import FAMILIES, Workload
+from workloads import FAMILIES, UNSIFTED, Workload
 
 
 @dataclass
@@ -37,7 +37,10 @@ class Race:
     def entrants(self, family: str) -> list[Peer]:
         """The likeliest winner goes first, since its time limits the others."""
         chosen = self.session.chosen_peers
-        patterns = chosen.get(family, chosen.get("", FAMILIES[family].contenders.split()))
+        likely = FAMILIES[family].contenders
+        if all(peer.name != UNSIFTED for peer in self.session.peers):
+            likely = likely.replace(UNSIFTED, "cplint*")
+        patterns = chosen.get(family, chosen.get("", likely.split()))
         peers = {p.name: p for x in patterns for p in self.session.peers if fnmatchcase(p.name, x)}
         return sorted(peers.values(), key=lambda peer: peer.name != self.last_winner.get(family))
 
@@ -64,9 +67,10 @@ class Race:
                 continue
             outcome = self.time(peer, text, limit)
             answers = outcome.group("P")
-            note(f"{workload}: {peer.name}: {outcome.failure or f'{outcome.seconds:.3g} s'}")
             if outcome.failure == TIMEOUT and limit < self.session.limit:
+                note(f"{workload}: {peer.name}: slower than {result.winner()}")
                 continue
+            note(f"{workload}: {peer.name}: {outcome.failure or f'{outcome.seconds:.3g} s'}")
             if outcome.failure:
                 result.beaten.append(peer.name)
                 self.defeats.append((peer.name, workload))

@@ -12,6 +12,9 @@ from bayesian import Network
 from data import Data
 from program import Program
 
+# The build of cplint that wins most often. Any other stands in for it if it is missing.
+UNSIFTED = "cplint-nosift"
+
 
 @dataclass(frozen=True)
 class Family:
@@ -28,7 +31,7 @@ def on_graph(graph: Callable[[Data, int], graphs.Graph], sizes: str, contenders:
 
 
 def sized(make: Callable[[int], Program], sizes: str) -> Family:
-    return Family(lambda d, n, v: make(int(n)), sizes, "cplint*")
+    return Family(lambda d, n, v: make(int(n)), sizes, UNSIFTED)
 
 
 FAMILIES = {
@@ -41,23 +44,25 @@ FAMILIES = {
     "bloodtype": sized(domains.bloodtype, "3 10 40 100 400"),
     "growinghead": sized(domains.growinghead, "10 14 20"),
     "growingbody": sized(domains.growingbody, "20 50 100"),
-    "uwcse": Family(lambda d, n, v: domains.uwcse(d, int(n)), "2 5 10 20 100", "cplint* aspmc"),
+    "uwcse": Family(lambda d, n, v: domains.uwcse(d, int(n)), "2 5 10 20 100", f"{UNSIFTED} aspmc"),
     "karate": on_graph(graphs.karate, "78", "sdd"),
-    "grid": on_graph(graphs.grid, "4 5 6 7 8 9 10", "cplint*"),
+    "grid": on_graph(graphs.grid, "4 5 6 7 8 9 10", UNSIFTED),
     "smokers": Family(
         lambda d, n, v: domains.smokers(int(n), v),
         "10 15 20 30 40",
-        "sdd aspmc",
+        f"sdd aspmc {UNSIFTED}",
         ("observed", "many"),
     ),
     "bn": Family(
         lambda d, n, v: Network(d.network(n)).marginal(v),
         "alarm hailfinder hepar2 insurance win95pts",
-        "cplint* ddnnf",
+        f"{UNSIFTED} ddnnf",
         ("many",),
     ),
     "diagnose": Family(
-        lambda d, n, v: Network(d.network(n)).diagnosis(), "alarm hepar2 win95pts", "cplint* ddnnf"
+        lambda d, n, v: Network(d.network(n)).diagnosis(),
+        "alarm hepar2 win95pts",
+        f"{UNSIFTED} ddnnf",
     ),
     "rules": sized(domains.rules, ""),
 }
