@@ -8,6 +8,8 @@ mod explanation;
 mod formula;
 mod limits;
 mod lists;
+#[cfg(feature = "csv")]
+mod load;
 mod model;
 mod param;
 mod solve;
@@ -22,6 +24,8 @@ pub use bdd::cudd::{CuddAudit, cycle_minimal_manager};
 pub use circuit::{Circuit, Evaluator};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Canceller, Limits, Phase, Progress};
+#[cfg(feature = "csv")]
+pub use load::Csv;
 pub use model::{Answer, Choice, Explanation, Goal, Model, Named, Query, Stats};
 pub use param::Param;
 pub use table::Program;
