@@ -51,6 +51,14 @@ impl Clause {
         self.annotations.iter().map(probability).collect()
     }
 
+    /// Takes a head away. The others keep their probabilities.
+    pub fn remove(&mut self, head: usize) {
+        self.heads.remove(head);
+        if !self.annotations.is_empty() {
+            self.annotations.remove(head);
+        }
+    }
+
     /// Gives a head another probability.
     pub fn set(&mut self, head: usize, p: f64) {
         self.annotations[head] = Term::Float(format!("{p:?}"));

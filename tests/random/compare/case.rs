@@ -1,0 +1,160 @@
+//! A model side by side with the oracle's view of it, and what the oracle expects of a query.
+
+use std::fmt::{Debug, Display};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use fastrand::Rng;
+use pita::{ErrorKind, Param};
+use pita_oracle::{Program, Term, Worlds, generate};
+
+use crate::subject::{Loaded, Question, Subject};
+
+/// The error is a mismatch.
+pub type Outcome<T = ()> = Result<T, String>;
+
+/// A parameter, and the head whose probability it is.
+#[derive(Clone, Copy)]
+pub struct Handle {
+    pub param: Param,
+    pub line: usize,
+    pub head: usize,
+}
+
+pub struct Case {
+    pub model: Box<dyn Subject>,
+    pub program: Program,
+    pub worlds: Worlds,
+    pub handles: Vec<Handle>,
+    pub rng: Rng,
+    /// The lines of the program's text. Added facts get the numbers after them.
+    pub lines: usize,
+    /// The seed, the program, and all that was done to the model.
+    history: String,
+}
+
+impl Case {
+    pub fn new((model, params): Loaded, text: &str, seed: u64) -> Self {
+        let program = Program::read(text);
+        let handle = |(param, (_, clause, head)): (Param, (String, usize, usize))| Handle {
+            param,
+            line: program.clauses[clause].line,
+            head,
+        };
+        Self {
+            model,
+            worlds: Worlds::new(&program).expect("too many worlds for the oracle"),
+            handles: params.into_iter().zip(program.named()).map(handle).collect(),
+            program,
+            rng: Rng::with_seed(seed),
+            lines: text.lines().count(),
+            history: format!("PITA_SEED={seed}\n{text}"),
+        }
+    }
+
+    /// Runs a comparison, and fails with the whole history at a mismatch or a panic.
+    pub fn report(mut self, compare: impl FnOnce(&mut Self) -> Outcome) {
+        let outcome = catch_unwind(AssertUnwindSafe(|| compare(&mut self)));
+        if let Err(mismatch) = outcome.unwrap_or_else(|_| Err("a panic".to_owned())) {
+            panic!("\n{}MISMATCH: {mismatch}", self.history);
+        }
+    }
+
+    pub fn note(&mut self, step: impl Display) {
+        self.history += &format!("% {step}\n");
+    }
+
+    pub fn force(&mut self, strategy: u32) {
+        self.note(format_args!("strategy {strategy}"));
+        self.model.force(strategy);
+    }
+
+    pub fn observations(&mut self) -> Vec<Term> {
+        let count = [0, 0, 0, 1, 1, 2, 3][self.rng.usize(..7)];
+        (0..count).map(|_| generate::observation(&self.worlds, &mut self.rng)).collect()
+    }
+
+    pub fn question(&mut self) -> Question {
+        Question { goal: generate::goal(&self.worlds, &mut self.rng), given: self.observations() }
+    }
+
+    /// Notes a question that is about to be asked, and returns what the oracle expects of it.
+    pub fn ask(&mut self, method: &str, Question { goal, given }: &Question) -> Expected {
+        self.note(format_args!("{method} {goal} given [{}]", listed(given)));
+        self.expect(&self.worlds, std::slice::from_ref(goal), given)
+    }
+
+    /// What the goals' probabilities are in these worlds, given the program's evidence and more.
+    pub fn expect(&self, worlds: &Worlds, goals: &[Term], given: &[Term]) -> Expected {
+        let given = [given, &self.program.evidence].concat();
+        let evidence = worlds.all(&given);
+        let likelihood = worlds.probability(&evidence);
+        let posterior = |goal| worlds.probability(&worlds.event(goal).and(&evidence)) / likelihood;
+        let undefined = |goal| worlds.undefined(&worlds.event(goal));
+        Expected {
+            probabilities: goals.iter().map(posterior).collect(),
+            likelihood,
+            unsound: goals.iter().chain(&given).any(|goal| undefined(goal) > 0.0),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Expected {
+    pub probabilities: Vec<f64>,
+    /// The probability of the evidence.
+    pub likelihood: f64,
+    /// Whether a goal or an observation is undefined with positive probability.
+    pub unsound: bool,
+}
+
+impl Expected {
+    pub fn is_error(&self) -> bool {
+        self.unsound || self.likelihood == 0.0
+    }
+
+    pub fn allows(&self, error: &pita::Error) -> bool {
+        match error.kind() {
+            ErrorKind::Unsound => self.unsound,
+            ErrorKind::ImpossibleEvidence => self.likelihood == 0.0,
+            _ => false,
+        }
+    }
+
+    /// The engine's result if there should be one, or `None` after the right error.
+    pub fn settle<T: Debug>(&self, result: pita::Result<T>) -> Outcome<Option<T>> {
+        match result {
+            Ok(value) if !self.is_error() => Ok(Some(value)),
+            Err(error) if self.allows(&error) => Ok(None),
+            _ => Err(format!("the engine gives {result:?}, the oracle {self:?}")),
+        }
+    }
+
+    /// Compares a result that has a probability for each goal.
+    pub fn compare(&self, result: pita::Result<Vec<f64>>) -> Outcome {
+        let found = self.settle(result)?.unwrap_or_default();
+        found
+            .iter()
+            .zip(&self.probabilities)
+            .try_for_each(|(&p, &truth)| same("the probability", p, truth))
+    }
+}
+
+/// The relative error that the engine promises to stay below.
+pub const ACCURACY: f64 = 1e-9;
+
+pub fn same(what: impl Display, found: f64, truth: f64) -> Outcome {
+    let close = (found - truth).abs() <= ACCURACY * truth.abs();
+    require(close, format_args!("{what} is {found}, but the oracle has {truth}"))
+}
+
+pub fn require(holds: bool, mismatch: impl Display) -> Outcome {
+    if holds { Ok(()) } else { Err(mismatch.to_string()) }
+}
+
+pub fn unexpected(error: pita::Error) -> String {
+    format!("unexpected error {error:?}")
+}
+
+pub fn listed(terms: &[Term]) -> String {
+    terms.iter().map(Term::to_string).collect::<Vec<_>>().join(", ")
+}
