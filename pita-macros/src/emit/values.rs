@@ -175,7 +175,11 @@ impl Writer<'_, '_> {
         let terms = self.terms;
         let value = match (terms.kind(expression), terms.args(expression)) {
             (Kind::Int(value), _) => return quote!(Number::Int(#value)),
-            (Kind::Float(value), _) => return quote!(Number::Float(#value)),
+            (Kind::Float(value), _) => {
+                // Clippy would object to a literal such as 3.14.
+                let bits = value.to_bits();
+                return quote!(Number::Float(f64::from_bits(#bits)));
+            }
             (Kind::Var(var), _) => {
                 let (slot, name) = (self.slot(var), self.name(var));
                 quote!(cx.number(&at, #slot, #name)?)
