@@ -15,7 +15,7 @@ pub struct Limits {
     pub time: Option<Duration>,
     /// Bytes of tables, BDDs and circuits, estimated from their sizes. The default is 2 GiB.
     pub memory: usize,
-    /// Calls and answers derived. The default is 20 million. Rules that work without deriving
+    /// Calls, answers and new terms derived. The default is 20 million. Rules that work without deriving
     /// anything new stop too, after about ten joins for each row allowed.
     pub rows: usize,
 }

@@ -20,11 +20,17 @@ impl Wide {
 
     #[inline]
     pub fn new(digits: f64, scale: i32) -> Self {
-        if (TINY..BASE).contains(&digits.abs()) {
+        if Self::needs_no_scale(digits.abs()) {
             Self { digits, scale }
         } else {
             Self::rescaled(digits, scale)
         }
+    }
+
+    /// Whether a positive number can stand as digits.
+    #[inline]
+    pub fn needs_no_scale(x: f64) -> bool {
+        (TINY..BASE).contains(&x)
     }
 
     fn rescaled(mut digits: f64, mut scale: i32) -> Self {

@@ -1,9 +1,7 @@
 //! Building BDDs from the roots down, for formulas without cycles.
 //!
-//! Gates get variables of their own above all choices, and are replaced by their definitions, the
-//! last gate first. Only the top of a BDD is ever rebuilt, so a long chain takes linear time.
-
-use std::collections::BinaryHeap;
+//! Gates get variables of their own, and are replaced by their definitions, the last gate first.
+//! What lies below that gate in the order is final, so a long chain takes linear time.
 
 use super::cudd::{Bdd, Manager};
 use super::forward::join;
@@ -11,16 +9,16 @@ use super::{Encoding, Truth};
 use crate::error::Result;
 use crate::formula::{Formula, Gate, Lit, Op};
 
-/// The gates that get a variable, from the top of the order. A conjunction that only disjunctions
-/// read is part of their definitions instead.
-pub(super) fn atoms(formula: &Formula) -> Vec<usize> {
+/// Which gates get a variable. A conjunction that only disjunctions read is part of their
+/// definitions instead.
+pub(super) fn atoms(formula: &Formula) -> Vec<bool> {
     let mut is_atom: Vec<bool> =
         (0..formula.gates.len()).map(|gate| formula.op(gate) == Some(Op::Or)).collect();
     let conjunctions = (0..formula.gates.len()).filter(|&gate| formula.op(gate) == Some(Op::And));
     for lit in conjunctions.flat_map(|gate| formula.inputs(gate)) {
         is_atom[lit.gate()] = formula.op(lit.gate()).is_some();
     }
-    (0..is_atom.len()).rev().filter(|&gate| is_atom[gate]).collect()
+    is_atom
 }
 
 struct Backward<'a, 'm> {
@@ -35,25 +33,17 @@ pub(super) fn build<'m>(
     manager: &'m Manager,
     formula: &Formula,
     encoding: &Encoding,
-    atoms: &[usize],
 ) -> Result<Vec<Truth<'m>>> {
     let mut variables = vec![None; formula.gates.len()];
-    atoms.iter().zip(0..).for_each(|(&gate, var)| variables[gate] = Some(var));
+    encoding.atoms.iter().for_each(|&(gate, var)| variables[gate] = Some(var));
     let this = Backward { manager, formula, encoding, variables };
     let mut roots: Vec<Bdd<'m>> =
         formula.roots.iter().map(|&root| this.read(root)).collect::<Result<_>>()?;
-    let top_gate = |root: &Bdd<'m>| root.top().and_then(|var| atoms.get(var as usize)).copied();
-    let mut queue: BinaryHeap<(usize, usize)> =
-        roots.iter().enumerate().filter_map(|(i, root)| Some((top_gate(root)?, i))).collect();
-    let mut definition = (0, manager.one());
-    while let Some((gate, i)) = queue.pop() {
-        if definition.0 != gate {
-            definition = (gate, this.definition(gate)?);
+    for &(gate, var) in encoding.atoms.iter().rev() {
+        let definition = this.definition(gate)?;
+        for root in &mut roots {
+            *root = root.compose(var, &definition)?;
         }
-        if let Some((high, low)) = roots[i].branches() {
-            roots[i] = definition.1.ite(&high, &low)?;
-        }
-        queue.extend(top_gate(&roots[i]).map(|gate| (gate, i)));
     }
     Ok(roots.into_iter().map(|root| [root.clone(), root]).collect())
 }

@@ -9,47 +9,58 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::lists::Lists;
 
+/// The owner of a BDD variable that stands for a gate.
+const GATE: u32 = u32::MAX;
+
 pub(crate) struct Encoding {
-    /// The BDD variables before the first bit, which stand for gates.
-    reserved: usize,
     /// For each variable, the values that are tested. Each is a case; the others share the last.
     pub picks: Lists<(u32, usize)>,
+    /// The gates that have a BDD variable of their own, in order, each with that variable.
+    pub(super) atoms: Vec<(usize, u32)>,
     /// For each variable, its first BDD variable and how many it has.
     spans: Vec<(u32, u32)>,
-    /// For each bit, its variable.
+    /// For each BDD variable, the variable that it is a bit of.
     owners: Vec<u32>,
     /// For each gate that is a pick, its case.
     cases: Vec<u32>,
 }
 
 impl Encoding {
-    /// Orders the variables as the gates first read them, or the other way round.
-    pub fn new(formula: &Formula, reserved: usize, reversed: bool) -> Self {
-        let picks = formula.picks();
-        let mut seen = vec![false; formula.variables.len()];
-        let reads =
-            (0..formula.gates.len()).flat_map(|gate| formula.inputs(gate)).chain(&formula.roots);
-        let reads = reads.filter_map(|lit| formula.pick(lit.gate())).map(|(var, _)| var);
-        let mut order: Vec<u32> =
-            reads.filter(|&var| !std::mem::replace(&mut seen[var as usize], true)).collect();
+    /// Orders the variables as the gates first read them, or the other way round. A gate that
+    /// `is_atom` follows what it reads.
+    pub(super) fn new(formula: &Formula, is_atom: &[bool], reversed: bool) -> Self {
+        let (mut seen, mut order) = (vec![false; formula.variables.len()], Vec::new());
+        let readers = (0..formula.gates.len()).map(|gate| formula.inputs(gate));
+        for (gate, inputs) in readers.chain([&formula.roots[..]]).enumerate() {
+            let read = inputs.iter().filter_map(|lit| formula.pick(lit.gate()));
+            let new = read.filter(|pick| !std::mem::replace(&mut seen[pick.0 as usize], true));
+            order.extend(new.map(|(var, _)| (var, gate)));
+            order.extend((is_atom.get(gate) == Some(&true)).then_some((GATE, gate)));
+        }
         if reversed {
             order.reverse();
         }
-        let (mut spans, mut owners, mut cases) =
-            (vec![(0, 0); seen.len()], Vec::new(), vec![0; formula.gates.len()]);
-        for var in order {
-            let bits = (picks[var].len() as u32)
-                .min(formula.variables[var as usize].possible_values.saturating_sub(1));
-            spans[var as usize] = ((reserved + owners.len()) as u32, bits);
-            owners.extend(std::iter::repeat_n(var, bits as usize));
-            picks[var].iter().zip(0..).for_each(|(&(_, gate), case)| cases[gate] = case);
+        let (picks, spans, cases) =
+            (formula.picks(), vec![(0, 0); seen.len()], vec![0; formula.gates.len()]);
+        let mut this = Self { picks, atoms: Vec::new(), spans, owners: Vec::new(), cases };
+        for (var, gate) in order {
+            let first = this.owners.len() as u32;
+            if var == GATE {
+                this.atoms.push((gate, first));
+                this.owners.push(GATE);
+                continue;
+            }
+            let most = formula.variables[var as usize].possible_values.saturating_sub(1);
+            let bits = most.min(this.picks[var].len() as u32);
+            this.spans[var as usize] = (first, bits);
+            this.owners.extend(std::iter::repeat_n(var, bits as usize));
+            this.picks[var].iter().zip(0..).for_each(|(&(_, gate), case)| this.cases[gate] = case);
         }
-        Self { reserved, picks, spans, owners, cases }
+        this
     }
 
     pub(super) fn groups(&self) -> Vec<u32> {
-        let choices = self.owners.chunk_by(|a, b| a == b).map(|bits| bits.len() as u32);
-        std::iter::repeat_n(1, self.reserved).chain(choices).collect()
+        self.owners.chunk_by(|a, b| a == b && *a != GATE).map(|bits| bits.len() as u32).collect()
     }
 
     /// The BDD variables of a variable's bits.
@@ -60,7 +71,7 @@ impl Encoding {
 
     /// The variable that a BDD variable is a bit of, and which bit it is.
     pub fn owner(&self, bit: u32) -> Option<(u32, usize)> {
-        let var = *self.owners.get((bit as usize).checked_sub(self.reserved)?)?;
+        let var = *self.owners.get(bit as usize).filter(|&&var| var != GATE)?;
         Some((var, (bit - self.spans[var as usize].0) as usize))
     }
 

@@ -52,10 +52,10 @@ pub(crate) fn build<T>(
             method
         };
         let atoms = if method == Method::Backward { backward::atoms(formula) } else { Vec::new() };
-        let encoding = Encoding::new(formula, atoms.len(), method == Method::Reversed);
+        let encoding = Encoding::new(formula, &atoms, method == Method::Reversed);
         Manager::run(watch, &encoding.groups(), |manager| {
             let roots = match method {
-                Method::Backward => backward::build(manager, formula, &encoding, &atoms)?,
+                Method::Backward => backward::build(manager, formula, &encoding)?,
                 Method::Sifting(nodes) => forward::build(manager, formula, &encoding, nodes)?,
                 Method::Forward | Method::Reversed => {
                     forward::build(manager, formula, &encoding, usize::MAX)?

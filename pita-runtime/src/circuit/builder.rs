@@ -141,8 +141,19 @@ impl Builder {
     }
 
     /// `sum + a * b`.
-    #[inline]
+    #[inline(always)]
     pub fn add_product(&mut self, sum: Value, a: Value, b: Value) -> Value {
+        let digits = sum.digits + a.digits * b.digits;
+        let plain = |value: Value| u64::from(value.slot) << 32 | u64::from(value.scale as u32);
+        if plain(sum) | plain(a) | plain(b) == 0 && Wide::needs_no_scale(digits) {
+            Value { digits, ..Value::ZERO }
+        } else {
+            self.add_any_product(sum, a, b)
+        }
+    }
+
+    #[inline(never)]
+    fn add_any_product(&mut self, sum: Value, a: Value, b: Value) -> Value {
         if sum.slot | a.slot | b.slot == 0 {
             Value::constant(sum.number() + a.number() * b.number())
         } else {

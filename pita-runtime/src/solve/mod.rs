@@ -14,7 +14,7 @@ pub(crate) use self::problem::{Problem, Solution};
 pub use self::strategy::STRATEGIES;
 pub(crate) use self::strategy::Strategy;
 
-use self::network::Network;
+use self::network::{Families, Network};
 use self::reach::Sweeps;
 use crate::circuit::builder::{Builder, Value};
 use crate::error::Result;
@@ -27,6 +27,8 @@ use crate::lists::Lists;
 const CHEAP: f64 = 2e6;
 /// The most gates that the elimination of linear cycles may add.
 const MOST_FILL: usize = 1 << 20;
+/// The work that BDDs get for each gate and input of a formula that does not look narrow.
+const QUICK_TRIAL: f64 = 300.0;
 /// The most work that BDDs get to beat a method that is sure to finish.
 const MOST_TRIAL: f64 = 1e8;
 
@@ -56,7 +58,7 @@ pub(crate) struct Solver<'a> {
     watch: &'a Watch,
 }
 
-/// The outcome of the methods that need no BDD.
+/// The outcome of the methods that the shape of a formula suggests.
 enum Outcome {
     Solved(Solution),
     /// What is left, and the method that would finish it at a high cost.
@@ -110,14 +112,14 @@ impl<'a> Solver<'a> {
         if roots.goals.len() <= 1 {
             return self.finish(together);
         }
-        let mut together = match self.without_bdds(together, true)? {
+        let mut together = match self.by_shape(together, true)? {
             Outcome::Solved(solution) => return Ok(solution),
             Outcome::Left(problem, _) => Some(problem),
         };
         let mut all = Solution { evidence: Value::ONE, goals: Vec::new(), undefined: Value::ZERO };
         for &goal in &roots.goals {
             let alone = problem_of(self, &[goal])?;
-            let solution = match self.without_bdds(alone, false)? {
+            let solution = match self.by_shape(alone, false)? {
                 Outcome::Solved(solution) => solution,
                 Outcome::Left(problem, costly) => {
                     // BDDs share their work among goals, so they get one try at all of them.
@@ -139,14 +141,14 @@ impl<'a> Solver<'a> {
 
     /// Solves one problem as a whole.
     pub fn finish(&mut self, problem: Problem) -> Result<Solution> {
-        match self.without_bdds(problem, false)? {
+        match self.by_shape(problem, false)? {
             Outcome::Solved(solution) => Ok(solution),
             Outcome::Left(problem, costly) => self.with_bdds(problem, costly),
         }
     }
 
     /// With `thrifty`, only cheap sweeps run, since the caller has another way.
-    fn without_bdds(&mut self, mut problem: Problem, thrifty: bool) -> Result<Outcome> {
+    fn by_shape(&mut self, mut problem: Problem, thrifty: bool) -> Result<Outcome> {
         let (strategy, watch, builder) = (self.strategy, self.watch, &mut self.builder);
         let mut costly = None;
         if strategy.collapse {
@@ -169,10 +171,18 @@ impl<'a> Solver<'a> {
         if !strategy.network || !problem.formula.cycles.is_empty() {
             return Ok(Outcome::Left(problem, costly));
         }
+        let families = Families::find(&problem.formula, true);
+        if families.tangled
+            && let Some(solution) =
+                self.try_bdds(&problem, QUICK_TRIAL * problem.formula.size() as f64)?
+        {
+            return Ok(Outcome::Solved(solution));
+        }
+        let builder = &mut self.builder;
         let cheap = CHEAP
             + 100.0 * problem.formula.size() as f64
             + if thrifty { 1e5 * problem.goals.min(200) as f64 } else { 0.0 };
-        match Network::plan(&problem, builder, watch)? {
+        match Network::plan(&problem, families, builder, watch)? {
             Some(network) if network.cost <= cheap => {
                 return network.solve(&problem, builder, watch).map(Outcome::Solved);
             }

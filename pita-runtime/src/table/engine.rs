@@ -189,6 +189,8 @@ pub struct Engine {
     pub(super) tallies: Vec<Tally>,
     pub(crate) calls: usize,
     pub(crate) answers: usize,
+    /// The terms that were there before the query. New ones count as rows.
+    old_terms: usize,
     /// The work left before the limits are checked.
     pub(super) fuel: isize,
     /// An address near the top of the query's stack, and the bytes added to that stack.
@@ -227,6 +229,7 @@ impl Engine {
             tallies: vec![Tally::default(); predicates],
             calls: 0,
             answers: 0,
+            old_terms: 0,
             fuel: FUEL,
             stack_base: 0,
             stack_bytes: 0,
@@ -241,6 +244,7 @@ impl Engine {
         if self.calls > 0 {
             self.tallies.fill(Tally::default());
         }
+        self.old_terms = self.terms.count();
         (self.watch, self.calls, self.answers, self.stack_bytes) = (watch, 0, 0, 0);
     }
 
@@ -394,7 +398,9 @@ impl Engine {
         self.fuel = FUEL;
         self.watch.tick(work)?;
         let rows = self.watch.limits().rows;
-        let error = if self.calls + self.answers > rows || self.watch.work() / WORK_PER_ROW > rows {
+        let error = if self.calls + self.answers + self.terms.count() - self.old_terms > rows
+            || self.watch.work() / WORK_PER_ROW > rows
+        {
             self.watch.exceeded(&format!("limit of {rows} rows"), "with_rows")
         } else if self.bytes() > self.watch.limits().memory {
             self.watch.out_of_memory()

@@ -88,12 +88,18 @@ impl Id {
 }
 
 /// Hashes a few handles with one multiplication each.
+///
+/// Handles are given out in sequence and often used so. Rows that differ only in the low bits of
+/// their last index therefore go to neighbouring slots, which saves most cache misses on them.
 #[inline]
 pub(crate) fn hash_row(seed: u32, row: impl IntoIterator<Item = Id>) -> u64 {
     const ODD: u64 = 0xf135_7aea_2e62_a9c5;
-    let start = u64::from(seed).wrapping_mul(ODD);
-    let hash =
-        row.into_iter().fold(start, |h, id| h.wrapping_add(u64::from(id.0)).wrapping_mul(ODD));
-    // The table takes its slot from the low bits, and a product's best bits are the high ones.
-    hash.rotate_left(26)
+    const NEAR: u32 = 7 << 3;
+    let mix = |hash: u64, word: u32| hash.wrapping_add(u64::from(word)).wrapping_mul(ODD);
+    let (hash, last) =
+        row.into_iter().fold((ODD, seed), |(hash, word), id| (mix(hash, word), id.0));
+    let near = u64::from(last & NEAR) >> 3;
+    // A table takes its slot from the low bits and a tag from the top seven, while a product's best
+    // bits are the high ones.
+    mix(hash, last & !NEAR).rotate_left(26).wrapping_add(near | near << 57)
 }

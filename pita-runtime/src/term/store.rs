@@ -204,6 +204,10 @@ impl Terms {
             > Id::MAX_INDEX / 2
     }
 
+    pub fn count(&self) -> usize {
+        self.names.len() + self.boxes.len() + self.nodes.len()
+    }
+
     pub fn size(&self) -> usize {
         self.names.len() * 32
             + self.name_bytes

@@ -40,11 +40,10 @@ pub(super) struct Factor {
 
 impl Factor {
     pub fn new(dims: Vec<Dim>, entries: impl IntoIterator<Item = (u32, Value)>) -> Self {
-        Self {
-            dims,
-            entries: entries.into_iter().filter(|entry| !entry.1.is_zero()).collect(),
-            probed: false,
-        }
+        let entries = entries.into_iter();
+        let mut kept = Vec::with_capacity(entries.size_hint().0.min(1024));
+        kept.extend(entries.filter(|entry| !entry.1.is_zero()));
+        Self { dims, entries: kept, probed: false }
     }
 
     pub fn probed(self) -> Self {
@@ -66,21 +65,21 @@ type Parts = [u32; 3];
 
 /// Pairs up the entries of two factors. The buffers serve one join after another.
 #[derive(Default)]
-struct Pairing {
+struct Pairing<'a> {
     dims: Vec<Dim>,
     size: usize,
     /// For each input's dimensions, the size and the strides.
     layouts: [Vec<(u32, Parts)>; 2],
-    /// The family and the output stride of each contribution that both inputs have.
-    united: Vec<(u32, u32)>,
+    /// The size, the output stride and the unions of each contribution that both inputs have.
+    united: Vec<(u32, u32, &'a [u8])>,
     /// The second input's entries, chained by their shared key.
     firsts: Vec<u32>,
     links: Vec<(u32, Parts)>,
 }
 
-impl Pairing {
+impl<'a> Pairing<'a> {
     /// Lays out a join, and tells if its indices fit.
-    fn prepare(&mut self, inputs: [&Factor; 2], summed: Option<Dim>, tables: &Tables) -> bool {
+    fn prepare(&mut self, inputs: [&Factor; 2], summed: Option<Dim>, tables: &'a Tables) -> bool {
         let [a, b] = inputs;
         self.dims.clear();
         self.dims.extend(a.dims.iter().chain(b.dims.iter().filter(|dim| !a.dims.contains(dim))));
@@ -98,7 +97,9 @@ impl Pairing {
             let mut strides: Parts =
                 std::array::from_fn(|i| if roles[i] { spans[i] as u32 } else { 0 });
             if unites {
-                self.united.push((dim.family(), std::mem::take(&mut strides[1])));
+                let (size, unions) =
+                    (tables.size(dim.family()) as u32, &tables.unions[dim.family()]);
+                self.united.push((size, std::mem::take(&mut strides[1]), unions));
             }
             for (layout, place) in self.layouts.iter_mut().zip(places) {
                 if let Some(place) = place {
@@ -128,16 +129,15 @@ impl Pairing {
     /// Visits each entry of the second input that goes with this index of the first, with the
     /// index of their product. Returns how many there are.
     #[inline]
-    fn partners(&self, index: u32, tables: &Tables, mut visit: impl FnMut(usize, usize)) -> usize {
+    fn partners(&self, index: u32, mut visit: impl FnMut(usize, usize)) -> usize {
         let own = split(index, &self.layouts[0]);
         let (mut entry, mut count) = (self.firsts[own[0] as usize], 0);
         while let Some(&(next, other)) = self.links.get(entry as usize) {
             let (mut output, mut a, mut b) = (own[1] + other[1], own[2], other[2]);
-            for &(family, stride) in &self.united {
-                let size = tables.size(family) as u32;
-                output += stride
-                    * u32::from(tables.unions[family][(a % size * size + b % size) as usize]);
-                (a, b) = (a / size, b / size);
+            for &(size, stride, unions) in &self.united {
+                let ((higher_a, digit_a), (higher_b, digit_b)) = (digit(a, size), digit(b, size));
+                output += stride * u32::from(unions[(digit_a * size + digit_b) as usize]);
+                (a, b) = (higher_a, higher_b);
             }
             visit(entry as usize, output as usize);
             (entry, count) = (next, count + 1);
@@ -146,12 +146,18 @@ impl Pairing {
     }
 }
 
+/// An index without its first digit, and that digit. Most families have two states.
+#[inline]
+fn digit(index: u32, size: u32) -> (u32, u32) {
+    if size == 2 { (index >> 1, index & 1) } else { (index / size, index % size) }
+}
+
 #[inline]
 fn split(mut index: u32, layout: &[(u32, Parts)]) -> Parts {
     let mut parts = [0; 3];
     for &(size, strides) in layout {
-        let digit = index % size;
-        index /= size;
+        let (higher, digit) = digit(index, size);
+        index = higher;
         (0..3).for_each(|i| parts[i] += digit * strides[i]);
     }
     parts
@@ -164,7 +170,7 @@ pub(super) struct Product<'a> {
     watch: &'a Watch,
     /// The joins that a probed factor went into.
     joins: Vec<Join>,
-    pairing: Pairing,
+    pairing: Pairing<'a>,
     dense: Vec<Value>,
     entries: usize,
 }
@@ -257,7 +263,7 @@ impl<'a> Product<'a> {
         self.prepare(inputs, summed)?;
         let [a, b] = inputs.map(|input| &self.factors[input]);
         for &(index, weight) in &a.entries {
-            let products = self.pairing.partners(index, self.tables, |entry, output| {
+            let products = self.pairing.partners(index, |entry, output| {
                 self.dense[output] =
                     self.builder.add_product(self.dense[output], weight, b.entries[entry].1);
             });
@@ -293,7 +299,7 @@ impl<'a> Product<'a> {
             inputs.iter().for_each(|&input| slopes[input].fill(Value::ZERO));
             let [a, b] = inputs.map(|input| &self.factors[input]);
             for (own, &(index, weight)) in a.entries.iter().enumerate() {
-                let products = self.pairing.partners(index, self.tables, |entry, output| {
+                let products = self.pairing.partners(index, |entry, output| {
                     for (input, position, other) in
                         [(inputs[0], own, b.entries[entry].1), (inputs[1], entry, weight)]
                     {

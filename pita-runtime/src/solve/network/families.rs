@@ -57,14 +57,17 @@ pub(super) enum Family {
     },
 }
 
-pub(super) struct Families {
+pub(in crate::solve) struct Families {
     /// Each after those that it reads.
-    pub list: Vec<Family>,
-    pub rules: Lists<Rule>,
-    pub bodies: Lists<Lit>,
+    pub(super) list: Vec<Family>,
+    pub(super) rules: Lists<Rule>,
+    pub(super) bodies: Lists<Lit>,
     /// For each rule, the value of its variable and the bit that this sets.
-    pub heads: Lists<(u32, u32)>,
-    pub picks: Lists<(u32, usize)>,
+    pub(super) heads: Lists<(u32, u32)>,
+    pub(super) picks: Lists<(u32, usize)>,
+    /// Most rules are pieces of long conjunctions, or of choices among atoms that depend on each
+    /// other. Such a formula is seldom narrow.
+    pub tangled: bool,
     /// For each gate that is an atom, its family and its test.
     atoms: Vec<(u32, Test)>,
 }
@@ -208,23 +211,23 @@ impl<'f> Reading<'f> {
     }
 
     /// Disowns the choices of families that depend on themselves or have too many atoms for a
-    /// word, and tells if there were any.
-    fn dissolve(&mut self, leaders: &[u32], components: &Components) -> bool {
+    /// word, and returns how many terms they had.
+    fn dissolve(&mut self, leaders: &[u32], components: &Components) -> usize {
         let mut sizes = vec![0_u32; leaders.len()];
         leaders.iter().for_each(|&leader| sizes[leader as usize] += 1);
         let in_cycles = components.cycles.iter().flat_map(|cycle| &components.order[cycle.clone()]);
         in_cycles.for_each(|&leader| sizes[leader as usize] = u32::MAX);
-        let mut any = false;
+        let mut terms = 0;
         for (term, var) in self.terms.iter().zip(&mut self.owned) {
             if *var != NONE
                 && self.by_variable[*var].len() > 1
                 && sizes[leaders[term.head as usize] as usize] > u64::BITS
             {
                 self.is_owned[std::mem::replace(var, NONE) as usize] = false;
-                any = true;
+                terms += 1;
             }
         }
-        any
+        terms
     }
 }
 
@@ -234,7 +237,11 @@ impl Families {
         let mut reading = Reading::new(formula);
         reading.find_owners(merge);
         let (mut leaders, mut components) = reading.group();
-        if reading.dissolve(&leaders, &components) {
+        let dissolved = reading.dissolve(&leaders, &components);
+        let pieces =
+            reading.terms.iter().filter(|term| reading.flipped[term.head as usize]).count();
+        let tangled = (dissolved + pieces) * 2 > reading.terms.len();
+        if dissolved > 0 {
             (leaders, components) = reading.group();
         }
         let mut numbers = vec![NONE; leaders.len()];
@@ -289,13 +296,14 @@ impl Families {
             bodies,
             heads,
             picks: reading.picks,
+            tangled,
             atoms,
         }
     }
 
     /// The family of a literal, and the test that it stands for.
     #[inline]
-    pub fn atom(&self, lit: Lit) -> (u32, Test) {
+    pub(super) fn atom(&self, lit: Lit) -> (u32, Test) {
         let (family, test) = self.atoms[lit.gate()];
         (family, Test { negated: test.negated != lit.is_negated(), ..test })
     }

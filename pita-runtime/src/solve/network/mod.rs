@@ -10,7 +10,7 @@ mod order;
 mod tables;
 
 use self::factors::{Dim, Factor, Product};
-use self::families::Families;
+pub(super) use self::families::Families;
 use self::tables::Tables;
 use super::problem::{Problem, Solution};
 use crate::circuit::builder::{Builder, Value};
@@ -29,20 +29,26 @@ pub(super) struct Network {
 
 impl Network {
     /// Plans the elimination, unless the formula is too wide for one.
-    pub fn plan(problem: &Problem, builder: &mut Builder, watch: &Watch) -> Result<Option<Self>> {
-        for merge in [true, false] {
-            let families = Families::find(&problem.formula, merge);
-            watch.tick(problem.formula.size() * 10)?;
-            let Some(tables) = Tables::build(problem, &families, builder, watch)? else { continue };
-            // A lone goal that goes last needs no pass back through the elimination.
-            let last = match problem.formula.roots[..] {
-                [goal] if goal.gate() != 0 => Some(families.atom(goal).0),
-                _ => None,
-            };
-            let plan = order::plan(&tables, last, watch)?;
-            return Ok(plan.map(|(order, cost)| Self { families, tables, order, cost }));
+    pub fn plan(
+        problem: &Problem,
+        mut families: Families,
+        builder: &mut Builder,
+        watch: &Watch,
+    ) -> Result<Option<Self>> {
+        watch.tick(problem.formula.size() * 10)?;
+        let mut tables = Tables::build(problem, &families, builder, watch)?;
+        if tables.is_none() {
+            families = Families::find(&problem.formula, false);
+            tables = Tables::build(problem, &families, builder, watch)?;
         }
-        Ok(None)
+        let Some(tables) = tables else { return Ok(None) };
+        // A lone goal that goes last needs no pass back through the elimination.
+        let last = match problem.formula.roots[..] {
+            [goal] if goal.gate() != 0 => Some(families.atom(goal).0),
+            _ => None,
+        };
+        let plan = order::plan(&tables, last, watch)?;
+        Ok(plan.map(|(order, cost)| Self { families, tables, order, cost }))
     }
 
     /// The factor that weighs the states in which a literal holds, and those in which it fails.
