@@ -33,7 +33,7 @@ pub(super) fn rank(formula: &Formula, lit: Lit, weights: &[Vec<f64>], watch: &Wa
             weights.iter().enumerate().map(|(i, &p)| tilt(p, i + 1 == weights.len())).collect()
         };
         let sampler = Sampler::new(formula, |var| {
-            Ok((u64::from(var).wrapping_mul(0x9e37_79b9_7f4a_7c15), tilted(&weights[var as usize])))
+            Ok((fastrand::Rng::with_seed(var.into()).u64(..), tilted(&weights[var as usize])))
         });
         if sampler
             .and_then(|sampler| prover.prove_samples(lit, sampler, &mut proofs, watch))

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use crate::error::Result;
+use crate::explanation::{Choices, Weight};
 use crate::formula::{Formula, LANES, Lanes, Worlds};
 use crate::limits::Watch;
 use crate::lists::Lists;
@@ -38,6 +39,22 @@ impl<'f> Sampler<'f> {
             generators.push(Rng::with_seed(seed));
         }
         Ok(Self { worlds: Worlds::new(formula), values, generators })
+    }
+
+    /// Draws each possible head equally often, and no head with `no_head` times that weight.
+    pub fn level(formula: &'f Formula, choices: &Choices, no_head: f64) -> Result<Self> {
+        Self::new(formula, |var| {
+            let weights = choices.weights(formula.variables[var as usize].choice);
+            let level = |(value, &weight): (usize, &Weight)| match weight {
+                Weight::Fixed(0.0) => 0.0,
+                _ if value + 1 == weights.len() => no_head,
+                _ => 1.0,
+            };
+            Ok((
+                Rng::with_seed(var.into()).u64(..),
+                weights.iter().enumerate().map(level).collect(),
+            ))
+        })
     }
 
     /// Draws a batch of worlds and evaluates the formula in them.

@@ -6,10 +6,9 @@ use crate::explanation::{Graph, Why};
 use crate::formula::Formula;
 use crate::limits::Watch;
 
-/// Whether each explanation is true or undefined in some world.
-pub(crate) fn possible(graph: &Graph, whys: &[Why], watch: &Watch) -> Result<Vec<bool>> {
-    let formula = Formula::of(graph, whys, watch)?;
-    build(&formula, None, watch, |_, _, roots| {
+/// Whether each root is true or undefined in some world.
+pub(crate) fn possible(formula: &Formula, watch: &Watch) -> Result<Vec<bool>> {
+    build(formula, None, watch, |_, _, roots| {
         Ok(roots.iter().map(|[_, upper]| !upper.is_zero()).collect())
     })
 }

@@ -84,6 +84,7 @@ struct Rebuilder {
     partial: Vec<bool>,
     /// For each variable, the last conjunction that tested it.
     tested: Vec<usize>,
+    gathered: usize,
     inputs: Vec<Lit>,
     changed_a_cycle: bool,
 }
@@ -100,6 +101,7 @@ impl Rebuilder {
             map: vec![Lit::TRUE; old.gates.len()],
             known: HashTable::with_capacity(old.gates.len() / 2),
             partial: vec![false; old.gates.len()],
+            gathered: 0,
             inputs: Vec::new(),
             changed_a_cycle: false,
         };
@@ -116,11 +118,15 @@ impl Rebuilder {
     }
 
     fn gate(&mut self, old: &Formula, gate: usize) -> Lit {
-        let op = match old.gates[gate] {
-            Gate::Pick { var, value } => return self.new.add_pick(var, value),
-            Gate::Join { op, .. } => op,
-        };
-        if let Some(constant) = self.gather(old, gate, op) {
+        match old.gates[gate] {
+            Gate::Pick { var, value } => self.new.add_pick(var, value),
+            Gate::Join { op, .. } => self.join(op, old.inputs(gate).iter().copied()),
+        }
+    }
+
+    /// The new literal for a gate over these old inputs.
+    fn join(&mut self, op: Op, inputs: impl Iterator<Item = Lit>) -> Lit {
+        if let Some(constant) = self.gather(op, inputs) {
             return constant;
         }
         if let [only] = self.inputs[..] {
@@ -145,14 +151,11 @@ impl Rebuilder {
     }
 
     /// Puts a gate's new inputs in `self.inputs`, or returns the constant that they make it.
-    fn gather(&mut self, old: &Formula, gate: usize, op: Op) -> Option<Lit> {
+    fn gather(&mut self, op: Op, inputs: impl Iterator<Item = Lit>) -> Option<Lit> {
+        self.gathered += 1;
         self.inputs.clear();
-        self.inputs.extend(
-            old.inputs(gate)
-                .iter()
-                .map(|lit| lit.through(&self.map))
-                .filter(|&lit| lit != op.unit()),
-        );
+        self.inputs
+            .extend(inputs.map(|lit| lit.through(&self.map)).filter(|&lit| lit != op.unit()));
         self.inputs.sort_unstable();
         self.inputs.dedup();
         let opposite = |pair: &[Lit]| pair[0] == !pair[1] && !self.partial[pair[0].gate()];
@@ -161,7 +164,8 @@ impl Rebuilder {
         if op == Op::And {
             for input in self.inputs.iter().filter(|input| !input.is_negated()) {
                 if let Some((var, _)) = self.new.pick(input.gate()) {
-                    decided |= std::mem::replace(&mut self.tested[var as usize], gate) == gate;
+                    decided |= std::mem::replace(&mut self.tested[var as usize], self.gathered)
+                        == self.gathered;
                 }
             }
         }
@@ -170,9 +174,15 @@ impl Rebuilder {
 
     fn cycle(&mut self, old: &Formula, cycle: &Cycle, watch: &Watch) -> Result<()> {
         let (gates, first) = (cycle.gates.clone(), self.new.gates.len());
-        let settled = old.settle(cycle, &self.map, watch)?;
         let outside =
             gates.clone().flat_map(|gate| old.inputs(gate)).filter(|lit| lit.gate() < gates.start);
+        // Disjunctions that all imply each other, as a symmetric relation's do, are one.
+        if !cycle.through_negation && gates.clone().all(|gate| old.op(gate) == Some(Op::Or)) {
+            let merged = self.join(Op::Or, outside.copied());
+            self.map[gates].fill(merged);
+            return Ok(());
+        }
+        let settled = old.settle(cycle, &self.map, watch)?;
         let partial = cycle.through_negation
             || outside.clone().any(|lit| self.partial[self.map[lit.gate()].gate()]);
         // A gate with one input is that input, unless that would hide a negation or close a loop.
@@ -193,7 +203,7 @@ impl Rebuilder {
         self.partial[first..self.new.gates.len()].fill(true);
         for (new, gate) in (first..).zip(kept) {
             let op = old.op(gate).unwrap_or(Op::Or);
-            if let Some(constant) = self.gather(old, gate, op) {
+            if let Some(constant) = self.gather(op, old.inputs(gate).iter().copied()) {
                 self.inputs.clear();
                 self.inputs.push(constant);
                 self.changed_a_cycle = true;

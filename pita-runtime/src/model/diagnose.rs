@@ -8,7 +8,7 @@ use super::derive::{Derived, whys};
 use super::state::State;
 use crate::approximate::{Sampler, first_world, in_world};
 use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::{Weight, Why};
+use crate::explanation::Why;
 use crate::formula::{Formula, Lit};
 use crate::limits::Watch;
 use crate::lists::Components;
@@ -116,13 +116,7 @@ impl State {
 
     /// The undefined gates of a world in which a root is undefined, if sampling finds one.
     fn undefined_gates(&self, formula: &Formula, watch: &Watch) -> Result<Option<Vec<bool>>> {
-        let mut sampler = Sampler::new(formula, |var| {
-            let weights = self.engine.graph.choices.weights(formula.variables[var as usize].choice);
-            Ok((
-                u64::from(var) << 32,
-                weights.iter().map(|&weight| f64::from(weight != Weight::Fixed(0.0))).collect(),
-            ))
-        })?;
+        let mut sampler = Sampler::level(formula, &self.engine.graph.choices, 1.0)?;
         for _ in 0..64 {
             sampler.draw(watch)?;
             if let Some(world) =

@@ -7,9 +7,12 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::stats::Stats;
+use crate::approximate::Sampler;
 use crate::bdd;
 use crate::circuit::tape::Tape;
 use crate::error::Result;
+use crate::explanation::{Graph, Why};
+use crate::formula::{Formula, LANES};
 use crate::limits::{Controls, Phase, Watch};
 use crate::solve::{Roots, Strategy};
 use crate::table::{Code, Engine, Possible};
@@ -37,7 +40,7 @@ pub(super) struct State {
 impl State {
     pub fn new(code: Code) -> Self {
         static MODELS: AtomicU64 = AtomicU64::new(0);
-        let engine = Engine::new(code, Possible { each: bdd::possible, subsets: bdd::subsets });
+        let engine = Engine::new(code, Possible { each: possible, subsets: bdd::subsets });
         Self {
             id: MODELS.fetch_add(1, Ordering::Relaxed),
             floor: engine.size(),
@@ -108,4 +111,20 @@ impl State {
     pub fn probabilities(&self, choice: u32) -> Result<Vec<f64>> {
         self.engine.graph.choices.probabilities(choice, &|serial| self.engine.inputs.value(serial))
     }
+}
+
+/// Whether each explanation is true or undefined in some world. A few samples usually show that
+/// all are, which saves building their BDDs.
+fn possible(graph: &Graph, whys: &[Why], watch: &Watch) -> Result<Vec<bool>> {
+    let formula = Formula::of(graph, whys, watch)?;
+    let mut found = vec![false; whys.len()];
+    for no_head in [1.0, 1e-9] {
+        let mut sampler = Sampler::level(&formula, &graph.choices, no_head)?;
+        sampler.draw(watch)?;
+        found
+            .iter_mut()
+            .zip(&formula.roots)
+            .for_each(|(found, &root)| *found |= sampler.worlds.holds(!root) != [!0; LANES]);
+    }
+    if found.contains(&false) { bdd::possible(&formula, watch) } else { Ok(found) }
 }

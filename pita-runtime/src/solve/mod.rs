@@ -5,6 +5,7 @@
 
 mod collapse;
 mod diagram;
+mod labels;
 mod network;
 mod problem;
 mod reach;
@@ -25,6 +26,8 @@ use crate::lists::Lists;
 
 /// Up to this many products or states, a method runs without looking for a better one.
 const CHEAP: f64 = 2e6;
+/// What one gate or input costs on its way to a method, in products.
+const READING: f64 = 20.0;
 /// The most gates that the elimination of linear cycles may add.
 const MOST_FILL: usize = 1 << 20;
 /// The work that BDDs get for each gate and input of a formula that does not look narrow.
@@ -55,6 +58,8 @@ pub(crate) struct Solver<'a> {
     graph: &'a Graph,
     weigh: Weigh<'a>,
     strategy: Strategy,
+    /// Into how many cases a problem may still be split.
+    cases_left: usize,
     watch: &'a Watch,
 }
 
@@ -62,10 +67,11 @@ pub(crate) struct Solver<'a> {
 enum Outcome {
     Solved(Solution),
     /// What is left, and the method that would finish it at a high cost.
-    Left(Problem, Option<Costly>),
+    Left(Problem, Option<Plan>),
 }
 
-enum Costly {
+/// A method that is ready to run, and whose cost is known.
+enum Plan {
     Network(Network),
     /// With the problem that they were planned for.
     Sweeps(Sweeps, Problem),
@@ -73,7 +79,15 @@ enum Costly {
 
 impl<'a> Solver<'a> {
     pub fn new(graph: &'a Graph, weigh: Weigh<'a>, strategy: Strategy, watch: &'a Watch) -> Self {
-        Self { builder: Builder::default(), peak_bdd_nodes: 0, graph, weigh, strategy, watch }
+        Self {
+            builder: Builder::default(),
+            peak_bdd_nodes: 0,
+            graph,
+            weigh,
+            strategy,
+            cases_left: labels::MOST_CASES,
+            watch,
+        }
     }
 
     /// The problem of a simplified formula whose roots are the goals, the evidence and one
@@ -121,14 +135,14 @@ impl<'a> Solver<'a> {
             let alone = problem_of(self, &[goal])?;
             let solution = match self.by_shape(alone, false)? {
                 Outcome::Solved(solution) => solution,
-                Outcome::Left(problem, costly) => {
+                Outcome::Left(problem, plan) => {
                     // BDDs share their work among goals, so they get one try at all of them.
                     if let Some(together) = together.take()
                         && let Some(solution) = self.try_bdds(&together, MOST_TRIAL)?
                     {
                         return Ok(solution);
                     }
-                    self.with_bdds(problem, costly)?
+                    self.with_bdds(problem, plan)?
                 }
             };
             all.evidence = solution.evidence;
@@ -143,88 +157,101 @@ impl<'a> Solver<'a> {
     pub fn finish(&mut self, problem: Problem) -> Result<Solution> {
         match self.by_shape(problem, false)? {
             Outcome::Solved(solution) => Ok(solution),
-            Outcome::Left(problem, costly) => self.with_bdds(problem, costly),
+            Outcome::Left(problem, plan) => self.with_bdds(problem, plan),
         }
     }
 
-    /// With `thrifty`, only cheap sweeps run, since the caller has another way.
-    fn by_shape(&mut self, mut problem: Problem, thrifty: bool) -> Result<Outcome> {
-        let (strategy, watch, builder) = (self.strategy, self.watch, &mut self.builder);
-        let mut costly = None;
+    /// With `jointly`, the goals could also be solved one at a time, so only cheap methods run.
+    fn by_shape(&mut self, mut problem: Problem, jointly: bool) -> Result<Outcome> {
+        let (strategy, watch) = (self.strategy, self.watch);
         if strategy.collapse {
-            problem = problem.collapse(builder);
+            problem = problem.collapse(&mut self.builder);
         }
+        // About what it takes to read the formula again for each goal.
+        let trifling = READING * (problem.formula.size() * problem.goals.max(1)) as f64;
+        let mut plan = None;
         if strategy.sweep && (!problem.formula.cycles.is_empty() || !strategy.network) {
-            match Sweeps::plan(&problem, !strategy.network, builder, watch)? {
-                Some(sweeps) if sweeps.cost <= CHEAP || sweeps.plain && !thrifty => {
-                    problem = sweeps.apply(problem, builder, watch)?.collapse(builder)
+            let mut sweeps = Sweeps::plan(&problem, !strategy.network, &mut self.builder, watch)?;
+            if !problem.formula.cycles.is_empty()
+                && !jointly
+                && sweeps.as_ref().is_none_or(|sweeps| !sweeps.plain)
+            {
+                problem = self.isolate_labels(problem)?;
+                if let Some(solution) = self.split_on_shared_cause(&problem)? {
+                    return Ok(Outcome::Solved(solution));
                 }
-                Some(sweeps) => costly = Some(Costly::Sweeps(sweeps, problem.clone())),
+                sweeps = Sweeps::plan(&problem, !strategy.network, &mut self.builder, watch)?;
+            }
+            match sweeps {
+                Some(sweeps) if sweeps.cost <= CHEAP || sweeps.plain && !jointly => {
+                    problem = sweeps
+                        .apply(problem, &mut self.builder, watch)?
+                        .collapse(&mut self.builder);
+                }
+                Some(sweeps) => plan = Some(Plan::Sweeps(sweeps, problem.clone())),
                 None => {}
             }
         }
         let was_cyclic = !problem.formula.cycles.is_empty();
         if strategy.linear && was_cyclic {
-            let room = if thrifty { problem.formula.size() * 4 } else { MOST_FILL };
+            let room = if jointly { problem.formula.size() * 2 } else { MOST_FILL };
             problem.formula = problem.formula.without_linear_cycles(room, watch)?;
         }
         if !strategy.network || !problem.formula.cycles.is_empty() {
-            return Ok(Outcome::Left(problem, costly));
+            return Ok(Outcome::Left(problem, plan));
         }
         let families = Families::find(&problem.formula, true);
-        if families.tangled
+        if (families.tangled || was_cyclic)
+            && !jointly
             && let Some(solution) =
                 self.try_bdds(&problem, QUICK_TRIAL * problem.formula.size() as f64)?
         {
             return Ok(Outcome::Solved(solution));
         }
-        let builder = &mut self.builder;
-        let cheap = CHEAP
-            + 100.0 * problem.formula.size() as f64
-            + if thrifty { 1e5 * problem.goals.min(200) as f64 } else { 0.0 };
-        match Network::plan(&problem, families, builder, watch)? {
-            Some(network) if network.cost <= cheap => {
-                return network.solve(&problem, builder, watch).map(Outcome::Solved);
-            }
-            Some(network) if costly.as_ref().is_none_or(|costly| network.cost < costly.cost()) => {
-                costly = Some(Costly::Network(network))
-            }
-            _ => {}
-        }
+        let cheaper = |a: Option<Plan>, b: Option<Plan>| {
+            [a, b].into_iter().flatten().min_by(|a, b| a.cost().total_cmp(&b.cost()))
+        };
+        plan = cheaper(
+            plan,
+            Network::plan(&problem, families, &mut self.builder, watch)?.map(Plan::Network),
+        );
         if strategy.sweep
             && !was_cyclic
-            && let Some(sweeps) = Sweeps::plan(&problem, true, builder, watch)?
-            && sweeps.gates() * 2 > problem.formula.gates.len()
-            && costly.as_ref().is_none_or(|costly| sweeps.cost < costly.cost())
+            && plan.as_ref().is_none_or(|plan| plan.cost() > trifling * 2.0)
         {
-            if sweeps.cost <= CHEAP {
-                let rest = sweeps.apply(problem, builder, watch)?;
-                return self.without_sweeps(rest).map(Outcome::Solved);
-            }
-            costly = Some(Costly::Sweeps(sweeps, problem.clone()));
+            let sweeps = Sweeps::plan(&problem, true, &mut self.builder, watch)?;
+            let sweeps = sweeps.filter(|sweeps| sweeps.gates() * 2 > problem.formula.gates.len());
+            plan = cheaper(plan, sweeps.map(|sweeps| Plan::Sweeps(sweeps, problem.clone())));
         }
-        Ok(Outcome::Left(problem, costly))
+        let affordable = trifling + if jointly && was_cyclic { 0.0 } else { CHEAP };
+        match plan {
+            Some(method) if method.cost() <= affordable => {
+                self.run(method, &problem).map(Outcome::Solved)
+            }
+            plan => Ok(Outcome::Left(problem, plan)),
+        }
     }
 
-    fn without_sweeps(&mut self, problem: Problem) -> Result<Solution> {
-        let sweep = std::mem::replace(&mut self.strategy.sweep, false);
-        let solution = self.finish(problem);
-        self.strategy.sweep = sweep;
-        solution
+    fn run(&mut self, method: Plan, problem: &Problem) -> Result<Solution> {
+        match method {
+            Plan::Network(network) => network.solve(problem, &mut self.builder, self.watch),
+            Plan::Sweeps(sweeps, planned) => {
+                let rest = sweeps.apply(planned, &mut self.builder, self.watch)?;
+                let sweep = std::mem::replace(&mut self.strategy.sweep, false);
+                let solution = self.finish(rest);
+                self.strategy.sweep = sweep;
+                solution
+            }
+        }
     }
 
-    /// Solves by BDDs, or by the costly method if they cannot beat it.
-    fn with_bdds(&mut self, problem: Problem, costly: Option<Costly>) -> Result<Solution> {
-        let Some(costly) = costly else { return self.bdds(&problem, self.watch) };
-        if let Some(solution) = self.try_bdds(&problem, costly.cost().min(MOST_TRIAL))? {
+    /// Solves by BDDs, or by the planned method if they cannot beat it.
+    fn with_bdds(&mut self, problem: Problem, plan: Option<Plan>) -> Result<Solution> {
+        let Some(plan) = plan else { return self.bdds(&problem, self.watch) };
+        if let Some(solution) = self.try_bdds(&problem, plan.cost().min(MOST_TRIAL))? {
             return Ok(solution);
         }
-        let outcome = match costly {
-            Costly::Network(network) => network.solve(&problem, &mut self.builder, self.watch),
-            Costly::Sweeps(sweeps, planned) => sweeps
-                .apply(planned, &mut self.builder, self.watch)
-                .and_then(|rest| self.without_sweeps(rest)),
-        };
+        let outcome = self.run(plan, &problem);
         self.watch.settle(outcome)?.map_or_else(|| self.bdds(&problem, self.watch), Ok)
     }
 
@@ -240,7 +267,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-impl Costly {
+impl Plan {
     fn cost(&self) -> f64 {
         match self {
             Self::Network(network) => network.cost,

@@ -56,6 +56,20 @@ impl Problem {
         weights.into_iter().fold(Value::ZERO, |sum, weight| builder.add(sum, weight))
     }
 
+    /// The weight of each case of a variable that can occur, and the pick that then holds, or 0.
+    pub fn cases(
+        &self,
+        var: u32,
+        picks: &[(u32, usize)],
+        builder: &mut Builder,
+    ) -> Vec<(Value, usize)> {
+        let tested = picks.iter().map(|&(value, gate)| (self.weight(var, value), gate));
+        tested
+            .chain([(self.untested(var, picks, builder), 0)])
+            .filter(|case| !case.0.is_zero())
+            .collect()
+    }
+
     pub fn add_variable(&mut self, weights: &[Value]) -> u32 {
         self.weights.push(weights.iter().copied());
         self.formula.add_variable(weights.len())

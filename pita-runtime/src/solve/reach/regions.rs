@@ -292,10 +292,7 @@ impl Reader<'_> {
             self.certain.drain(..).map(|arc| vec![(Value::ONE, vec![arc])]).collect();
         for labelled in self.labelled.chunk_by(|a, b| var(a.0) == var(b.0)) {
             let var = var(labelled[0].0);
-            let tested = picks[var].iter().map(|&(value, gate)| (problem.weight(var, value), gate));
-            let cases = tested
-                .chain([(problem.untested(var, &picks[var], builder), 0)])
-                .filter(|case| !case.0.is_zero());
+            let cases = problem.cases(var, &picks[var], builder).into_iter();
             let arcs = |gate| {
                 labelled
                     .iter()
