@@ -86,16 +86,20 @@ impl<'m> Search<'_, 'm> {
             cases.push(high);
             rest = low;
         }
-        let always = cases.iter().try_fold(rest.clone(), |all, case| all.and(case))?;
         cases.push(rest);
+        // A value of probability 0 is in no world, whether a constant or a parameter says so.
+        let values = self.probabilities[var as usize].iter().zip(0..).filter(|(p, _)| **p > 0.0);
+        let possible: Vec<_> = values
+            .map(|(&p, value)| (p, value, &cases[self.encoding.case_of(var, value)]))
+            .collect();
+        let always =
+            possible.iter().try_fold(possible[0].2.clone(), |all, (_, _, case)| all.and(case))?;
         let free = self.best(&always, depth)?;
         let not_minimal: FxHashSet<u32> = free.iter().map(|implicant| implicant.0).collect();
         let mut found: Vec<(Option<u32>, Implicant)> =
             free.iter().map(|&implicant| (None, implicant)).collect();
-        for (&p, value) in
-            self.probabilities[var as usize].iter().zip(0..).filter(|(p, _)| **p > 0.0)
-        {
-            let given = self.best(&cases[self.encoding.case_of(var, value)], depth)?;
+        for (p, value, case) in possible {
+            let given = self.best(case, depth)?;
             let minimal = given.iter().filter(|implicant| !not_minimal.contains(&implicant.0));
             found.extend(
                 minimal.map(|&(rest, probability)| (Some(value), (rest, probability * p.into()))),

@@ -74,7 +74,7 @@ pub(crate) fn build<T>(
             // Each gate costs something even in the best order.
             let trial = watch.trial(budget + formula.size() * 400);
             let outcome = attempt(method, &trial);
-            watch.tick(trial.work() - watch.work())?;
+            watch.tick(trial.work().saturating_sub(watch.work()))?;
             match outcome {
                 Err(error) if error.kind() == ErrorKind::Limit => watch.check()?,
                 outcome => return outcome,

@@ -77,6 +77,9 @@ impl State {
         evidence: &[Derived],
         time: Duration,
     ) -> Result<Option<Bounds>> {
+        if !self.strategy.exact_bounds {
+            return Ok(None);
+        }
         let hurried = self.engine.watch.within(time);
         let watch = std::mem::replace(&mut self.engine.watch, hurried);
         let outcome = self.exactly(vec![goal], evidence);

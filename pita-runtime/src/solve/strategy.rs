@@ -14,17 +14,27 @@ pub(crate) struct Strategy {
     pub linear: bool,
     pub network: bool,
     pub bdd: Option<Method>,
+    /// Whether `bounds` tries for the exact answer, which in a small program hides the real bounds.
+    pub exact_bounds: bool,
 }
 
 impl Strategy {
     pub fn numbered(number: u32) -> Self {
-        let all = Self { collapse: true, sweep: true, linear: true, network: true, bdd: None };
+        let all = Self {
+            collapse: true,
+            sweep: true,
+            linear: true,
+            network: true,
+            bdd: None,
+            exact_bounds: number == 0,
+        };
         let bdd = |method| Self {
             collapse: false,
             sweep: false,
             linear: false,
             network: false,
             bdd: Some(method),
+            ..all
         };
         match number {
             1 => Self { collapse: false, sweep: false, ..all },

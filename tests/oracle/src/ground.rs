@@ -156,6 +156,11 @@ impl Ground {
                 proof.body.negative.push(self.auxiliary(bodies));
                 vec![proof]
             }
+            // Gives variables the values that they have in any world, and is no condition itself.
+            ("range", [inner]) => {
+                let values = self.prove_apart(inner, &proof).into_iter();
+                values.map(|Proof { bindings, .. }| Proof { bindings, ..proof.clone() }).collect()
+            }
             ("forall", [each, test]) => self.prove(&both(each, &test.negation()).negation(), proof),
             ("call", [closure, extra @ ..]) => {
                 let closure = closure.under(&proof.bindings);

@@ -11,9 +11,10 @@ impl Case {
         let question = self.question();
         let expected = self.ask("bounds", &question);
         let truth = expected.probabilities[0];
-        // The last budget is ample, and is not used up when the bounds meet.
-        let ample = Duration::from_secs(600);
-        for time in [Duration::ZERO, Duration::from_micros(self.rng.u64(..3000)), ample] {
+        // An ample budget is not used up, as the bounds meet. A forced strategy only tightens them.
+        let ample = Duration::from_secs(60);
+        let last = if self.is_forced() { Duration::from_millis(100) } else { ample };
+        for time in [Duration::ZERO, Duration::from_micros(self.rng.u64(..3000)), last] {
             let bounds = self.model.bounds(&question, time);
             if expected.is_error() && time < ample && bounds.is_ok() {
                 continue;

@@ -28,6 +28,7 @@ pub struct Case {
     pub rng: Rng,
     /// The lines of the program's text. Added facts get the numbers after them.
     pub lines: usize,
+    strategy: u32,
     /// The seed, the program, and all that was done to the model.
     history: String,
 }
@@ -47,6 +48,7 @@ impl Case {
             program,
             rng: Rng::with_seed(seed),
             lines: text.lines().count(),
+            strategy: 0,
             history: format!("PITA_SEED={seed}\n{text}"),
         }
     }
@@ -65,7 +67,12 @@ impl Case {
 
     pub fn force(&mut self, strategy: u32) {
         self.note(format_args!("strategy {strategy}"));
+        self.strategy = strategy;
         self.model.force(strategy);
+    }
+
+    pub fn is_forced(&self) -> bool {
+        self.strategy != 0
     }
 
     pub fn observations(&mut self) -> Vec<Term> {
@@ -94,6 +101,7 @@ impl Case {
             probabilities: goals.iter().map(posterior).collect(),
             likelihood,
             unsound: goals.iter().chain(&given).any(|goal| undefined(goal) > 0.0),
+            forced: self.is_forced(),
         }
     }
 }
@@ -105,6 +113,8 @@ pub struct Expected {
     pub likelihood: f64,
     /// Whether a goal or an observation is undefined with positive probability.
     pub unsound: bool,
+    /// Whether the engine may not choose its method, and so may reach a limit.
+    pub forced: bool,
 }
 
 impl Expected {
@@ -116,6 +126,7 @@ impl Expected {
         match error.kind() {
             ErrorKind::Unsound => self.unsound,
             ErrorKind::ImpossibleEvidence => self.likelihood == 0.0,
+            ErrorKind::Limit => self.forced,
             _ => false,
         }
     }

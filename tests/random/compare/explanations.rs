@@ -10,7 +10,7 @@ impl Case {
     pub fn compare_mpe(&mut self) -> Outcome {
         let given = self.observations();
         self.note(format_args!("mpe given [{}]", listed(&given)));
-        let expected = self.expect(&self.worlds, &self.program.queries, &given);
+        let expected = self.expect(&self.worlds, &[], &given);
         let Some(world) = expected.settle(self.model.mpe(&given))? else { return Ok(()) };
         let worlds = &self.worlds;
         let evidence = worlds.all(&[given, self.program.evidence.clone()].concat());
@@ -44,6 +44,7 @@ impl Case {
             probabilities,
             likelihood: 1.0,
             unsound: self.worlds.undefined(&event) > 0.0,
+            forced: self.is_forced(),
         };
         let Some(found) = expected.settle(self.model.explain(&goal, count))? else { return Ok(()) };
         let weights: Vec<f64> = found.iter().map(|explanation| explanation.probability).collect();

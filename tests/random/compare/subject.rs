@@ -3,10 +3,13 @@
 use std::time::Duration;
 
 use pita::{
-    Answer, Bounds, Circuit, Estimate, Explanation, Goal, Model, Named, Param, Program, Query,
-    Result,
+    Answer, Bounds, Circuit, Estimate, Explanation, Goal, Limits, Model, Named, Param, Program,
+    Query, Result,
 };
 use pita_oracle::Term;
+
+/// A method that is forced on a formula may blow up, which this limit cuts short.
+const FORCED_MEMORY: usize = 2 << 20;
 
 /// A goal and the observations that it is conditioned on.
 pub struct Question {
@@ -76,6 +79,8 @@ fn query<P>(question: &Question) -> Query<P> {
 impl<P: Program> Subject for Model<P> {
     fn force(&mut self, strategy: u32) {
         self.__force(strategy);
+        let limits = Limits::default();
+        self.set_limits(if strategy == 0 { limits } else { limits.with_memory(FORCED_MEMORY) });
     }
 
     fn add(&mut self, heads: &[Term], probabilities: &[f64]) -> Result<Vec<Param>> {

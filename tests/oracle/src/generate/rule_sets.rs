@@ -153,8 +153,8 @@ pub const RULE_SETS: &[RuleSet] = &[
         rules: &["holds(A) :- cause(A).
             holds(A) :- rule(A, B), body(B).
             body([]).
-            body([pos(A)|B]) :- /*? rest([pos(A)|B]), */ holds(A), body(B).
-            body([neg(A)|B]) :- /*? rest([neg(A)|B]), */ \\+ holds(A), body(B).
+            body([pos(A)|B]) :- /*? range(rest([pos(A)|B])), */ holds(A), body(B).
+            body([neg(A)|B]) :- /*? range(rest([neg(A)|B])), */ \\+ holds(A), body(B).
             rest(B) :- rule(_, B).
             rest(B) :- rest([_|B])."],
         facts: facts::rules_with_lists,
