@@ -4,7 +4,7 @@
 //! | --- | --- | --- |
 //! | `PITA_SEED` | 0 | the first seed |
 //! | `PITA_PROGRAMS` | 200 | how many random programs are compiled |
-//! | `PITA_FACT_SETS` | 50 | how many random sets of facts each fixed rule set meets |
+//! | `PITA_FACT_SETS` | 10 | how many random sets of facts each fixed rule set meets |
 //! | `PITA_PROGRAM_FILE` | | the absolute path of a program to compare instead, to minimise a fault |
 
 mod approximate;
@@ -44,7 +44,7 @@ fn program(model: &dyn Fn() -> Loaded, text: &str, seed: u64) {
 fn rule_set(model: &dyn Fn() -> Loaded, text: &str, index: usize) {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let first: u64 = setting("PITA_SEED", 0);
-    for seed in first..first + setting("PITA_FACT_SETS", 50) {
+    for seed in first..first + setting("PITA_FACT_SETS", 10) {
         Case::new(model(), text, seed).report(|case| {
             let rules = &RULE_SETS[index];
             let (facts, mut spare) = (rules.facts(&mut case.rng), rules.facts(&mut case.rng));

@@ -55,7 +55,10 @@ pub(super) fn switches(graph: &mut Graph, watch: &Watch) -> Result<Option<f64>> 
     let mut beam = 4;
     // A wider beam is worth its time while that is a fraction of what the sweep would take.
     let effort = |beam: usize| (beam * count as usize * (20 + count as usize / 50)) as f64;
+    // However wide its frontier, a sweep has no more states than its switches have outcomes.
+    let outcomes: f64 = graph.switches.iter().map(|switch| switch.len() as f64).product();
     while beam <= WIDEST_BEAM
+        && effort(beam) < outcomes
         && effort(beam) < best.as_ref().map_or(1e6, |best| (best.1 / 2.0).min(5e7))
     {
         best = [best, search(&neighbours, beam, watch)?]
