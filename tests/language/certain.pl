@@ -11,6 +11,7 @@ half(X, Y) :- even(X), Y is X // 2.
 truth(Goal, Truth) :- ( Goal -> Truth = yes ; Truth = no ).
 truths(Goals, Truths) :- maplist(truth, Goals, Truths).
 value(Expression, Value) :- Value is Expression.
+younger(Order, X, Y) :- age(X, A), age(Y, B), compare(Order, A, B).
 same(X, X).
 wrapped(X, f(X, _)).
 
@@ -31,6 +32,8 @@ case(clause_order, L, [1, 2, 3, 4, 5, 6]) :- findall(X, mixed(X), L).
 case(else_if, L, [minus, zero, plus]) :- maplist(sign, [-4, 0, 2.5], L).
 case(commit, L, [bo]) :- findall(X, ( parent(ann, X) -> true ; X = none ), L).
 case(commit_through_alias, L, [1]) :- findall(Y, aliased(Y), L).
+case(negation_in_condition, L, [bo]) :-
+    findall(X, ( member(X, [ann, bo]), Old = 35, ( parent(X, C), \+ age(C, Old) -> true ) ), L).
 case(no_else, L, []) :- findall(X, ( parent(ed, X) -> true ), L).
 case(soft_cut, L, [bo, cy]) :- findall(X, ( parent(ann, X) *-> true ; X = none ), L).
 case(soft_else, L, [none]) :- findall(X, ( parent(ed, X) *-> true ; X = none ), L).
@@ -144,6 +147,9 @@ case(sets, [S, D, I, U], [[b, a, c], [a], [b, c], [a, c, b]]) :-
     list_to_set([b, a, b, c, a], S), is_set(S), \+ is_set([a, a]), subset([a, c], S),
     subtract(S, [c, b], D), intersection(S, [c, b], I), union([a, b], [c, b], U).
 case(ordered_sets, L, [a, b, c, d]) :- list_to_ord_set([c, a], A), ord_union(A, [a, d], B), ord_add_element(B, b, L).
+case(ordered_differences, [A, B], [[a], [b]]) :-
+    ord_subtract([a, b], [b, c], A), ord_intersection([a, b], [b, c], B), ord_memberchk(a, A).
+case(predsort, L, [di, ed, cy, ann]) :- predsort(younger, [ed, cy, ann, bo, di], L).
 case(pairs, [P, K, V], [[a-1, b-2], [a, b], [1, 2]]) :-
     pairs_keys_values(P, [a, b], [1, 2]), pairs_keys(P, K), pairs_values(P, V).
 case(maplist, [A, B, C], [[2, 4], [3, 6], [6, 12]]) :-

@@ -96,5 +96,10 @@ expect(link(g, 1, a, 3, c), 0.625). expect(link(_, 1, a, 4, d), 0).
 expect(memberchk(ann, club), 0.3). expect(call(memberchk, x, [x]), 0).
 expect(subtract([x, y], [x], [y]), 1).
 
+% So do its own length/2 and atom/1, which replace built-ins.
+length(bridge, 12).
+atom(carbon).
+expect(is_set([x, y]), 1). expect(length([x], 1), 0). expect((atom(X), X == carbon), 1).
+
 :- dynamic undefined/1.
 expect(undefined(_), 0).

@@ -10,6 +10,9 @@ use crate::term::{Kind, Symbol, Term, Var};
 /// The most arguments that `call` takes, the goal included.
 const MAX_CALL_ARITY: usize = 8;
 
+/// Each alternation nests the branches after it one level deeper.
+const MAX_ALTERNATIONS: usize = 200;
+
 /// Checks the body of one clause.
 pub(super) struct Body<'a, 'b> {
     pub checker: &'a mut Checker<'b>,
@@ -17,6 +20,8 @@ pub(super) struct Body<'a, 'b> {
     pub names: &'a mut Vec<Symbol>,
     /// Whether an aggregate counts the solutions of the present goal.
     pub counted: bool,
+    /// How often a branch without a condition has come before one with a condition.
+    pub alternations: usize,
 }
 
 impl Body<'_, '_> {
@@ -88,21 +93,21 @@ impl Body<'_, '_> {
         written.push(self.branch(rest));
         // Built from the right, so each run of like branches is collected in reverse.
         let (mut plain, mut cases) = (Vec::new(), Vec::new());
-        let mut runs = 0;
         for branch in written.into_iter().rev() {
             match branch {
                 Branch::Case(case) => cases.push(case),
                 Branch::Plain(goal) => {
                     if !cases.is_empty() {
                         plain = vec![close(std::mem::take(&mut cases), plain)];
-                        runs += 1;
+                        self.alternations += 1;
                     }
                     plain.push(goal);
                 }
             }
-            if runs > MAX_RUNS {
+            if self.alternations > MAX_ALTERNATIONS {
                 let message = "too many branches with and without a condition alternate here";
                 let _ = self.checker.fail::<()>(rest, message);
+                self.checker.broken = true;
                 return Goal::TRUE;
             }
         }
@@ -132,8 +137,8 @@ impl Body<'_, '_> {
             ("fail" | "false", []) => Goal::FAIL,
             ("!", []) => return self.checker.fail(term, refused::CUT),
             ("call", &[goal, ref extra @ ..]) => self.meta_call(goal, extra, term)?,
-            // cplint's mark for a goal of the surrounding Prolog, and XSB's tabled negation.
-            ("db", &[goal]) => self.goal(goal),
+            // cplint marks a goal of the surrounding Prolog, and `^` only matters to setof/3.
+            ("db", &[goal]) | ("^", &[_, goal]) => self.goal(goal),
             ("tnot", &[goal]) => Goal::Not(Box::new(self.with_counting(false, goal))),
             (":", &[module, goal]) => match terms.text(module) {
                 Some("user" | "system" | "lists" | "apply" | "pairs") => self.goal(goal),
@@ -170,23 +175,25 @@ impl Body<'_, '_> {
     fn meta_call(&mut self, goal: Term, extra: &[Term], written: Term) -> Result<Goal> {
         let terms = &mut self.checker.text.terms;
         match terms.kind(goal) {
+            _ if extra.len() >= MAX_CALL_ARITY => self
+                .checker
+                .fail(written, format!("`call` takes at most {MAX_CALL_ARITY} arguments")),
             Kind::Atom(name) | Kind::Compound(name) => {
                 let args = [terms.args(goal), extra].concat();
                 let term = terms.apply(name, &args, terms.place(goal));
                 self.try_goal(term)
             }
-            Kind::Var(_) if extra.len() < MAX_CALL_ARITY => {
+            Kind::Var(_) => {
                 let term = terms.named("call", &[&[goal], extra].concat(), terms.place(written));
                 self.checker.any_goal |= matches!(self.scope, Scope::Program);
                 Ok(Goal::Call(Call { pred: self.checker.native("call", extra.len() + 1), term }))
             }
-            Kind::Var(_) => self
-                .checker
-                .fail(written, format!("`call` takes at most {MAX_CALL_ARITY} arguments")),
             Kind::String(_) => {
                 self.checker.fail(goal, "a string is not a goal; quote a name with `'`")
             }
-            _ => self.checker.fail(goal, "a number is not a goal; does a full stop or `::` lack?"),
+            _ => {
+                self.checker.fail(goal, "a number is not a goal; is a full stop or a `::` missing?")
+            }
         }
     }
 
@@ -253,9 +260,6 @@ impl Body<'_, '_> {
         Ok(())
     }
 }
-
-/// Each run of conditions nests the branches after it one level deeper.
-const MAX_RUNS: usize = 100;
 
 enum Branch {
     Plain(Goal),

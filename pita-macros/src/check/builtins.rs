@@ -140,6 +140,7 @@ pub(super) fn closure(name: &str, arity: usize) -> Option<usize> {
         ("maplist" | "foldl", _) => Some(arity - 1),
         ("include" | "exclude" | "partition", _) => Some(1),
         ("convlist", _) => Some(2),
+        ("predsort", _) => Some(3),
         _ => None,
     }
 }

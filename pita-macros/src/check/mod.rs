@@ -135,7 +135,13 @@ impl Checker<'_> {
 
     fn clause(&mut self, Headed { mut clause, body }: Headed, scope: Scope) {
         self.broken = clause.heads.is_empty();
-        let mut checker = Body { checker: self, scope, names: &mut clause.names, counted: false };
+        let mut checker = Body {
+            checker: self,
+            scope,
+            names: &mut clause.names,
+            counted: false,
+            alternations: 0,
+        };
         if let Some(body) = body {
             clause.body = checker.goal(body);
             checker.refuse_groupings(clause.heads.iter().map(|head| head.term), body);

@@ -49,6 +49,10 @@ impl<T> ByFunctor<T> {
         &mut entries[index].1
     }
 
+    pub fn has_name(&self, name: Symbol) -> bool {
+        self.0.get(name).is_some_and(|entries| !entries.is_empty())
+    }
+
     /// In the order of insertion.
     pub fn keys(&self) -> &[(Symbol, usize)] {
         &self.1
@@ -245,8 +249,9 @@ impl Checker<'_> {
         if self.incomplete || self.excused.contains(&name) {
             return Err(super::Reported);
         }
-        let is_own_name = self.own.keys().iter().any(|&(own, _)| own == name);
-        if !is_own_name && let Some(why) = refused::goal(terms.symbols.text(name)) {
+        if !self.own.has_name(name)
+            && let Some(why) = refused::goal(terms.symbols.text(name))
+        {
             return self.fail(at, format!("`{what}` is not supported: {why}"));
         }
         if self.unknown_fails {
@@ -254,6 +259,10 @@ impl Checker<'_> {
         }
         // Once is enough, however often the name is used.
         self.excused.insert(name);
+        // A hint compares every name, which many mistakes would make quadratic.
+        if self.text.mistakes.are_too_many_to_show() {
+            return self.fail(at, format!("unknown predicate `{what}`"));
+        }
         let library = self.library().keys().to_vec();
         let symbols = &self.text.terms.symbols;
         let named = |&(name, arity): &(Symbol, usize)| (symbols.text(name), arity);

@@ -64,6 +64,8 @@ impl Lowering<'_> {
     fn case(&mut self, case: &Case, steps: &mut Steps) -> Step {
         self.expect(&case.then, 1);
         let mut variables = self.variables(&case.condition);
+        let known: Vec<Term> =
+            variables.iter().filter(|v| self.seen[v.0.index()]).map(|v| v.1).collect();
         variables.retain(|&(_, _, reach)| reach > Reach::Local);
         let (inputs, fresh): (Vec<_>, Vec<_>) =
             variables.iter().partition(|v| self.seen[v.0.index()]);
@@ -86,7 +88,7 @@ impl Lowering<'_> {
                 if has_outputs || fresh.is_empty() {
                     self.once(call)
                 } else {
-                    self.once_unless_ground(call, &inputs)
+                    self.once_unless_ground(call, &known, &inputs)
                 }
             }
             step => step,
@@ -103,10 +105,12 @@ impl Lowering<'_> {
         Step::Meta { call, target: target.pred, aggregate: None }
     }
 
+    /// `inputs` are those of the `known` variables that the condition could bind further.
+    ///
     /// With ground inputs the condition binds nothing that matters. A plain call then does, and
     /// unlike the first of all solutions it has a well-founded meaning inside a recursion.
-    fn once_unless_ground(&mut self, target: Call, inputs: &[Term]) -> Step {
-        let head = self.auxiliary("first solution", inputs);
+    fn once_unless_ground(&mut self, target: Call, known: &[Term], inputs: &[Term]) -> Step {
+        let head = self.auxiliary("first solution", known);
         let tuple = self.text.terms.named("inputs", inputs, self.clause.place);
         let tested = if let [only] = inputs { *only } else { tuple };
         let ground = self.builtin(Builtin::GROUND, "ground", &[tested], false);

@@ -6,6 +6,9 @@
 use crate::term::{Symbol, Symbols, is_symbol_char, is_word_char, starts_atom, starts_variable};
 use crate::text::{Mistake, Place, Source};
 
+pub(super) const NOT_UTF8: &str = "this text is not UTF-8, and may be in a legacy code page, which a \
+    file does not name; save it as UTF-8";
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Lexeme {
     Name(Symbol),
@@ -176,9 +179,7 @@ impl<'a> Lexer<'a> {
         let start = self.at;
         self.at += c.len_utf8();
         let message = match c {
-            char::REPLACEMENT_CHARACTER => "this text is not UTF-8 and may be in a legacy code \
-                page, which a file does not name; save it as UTF-8"
-                .to_owned(),
+            char::REPLACEMENT_CHARACTER => NOT_UTF8.to_owned(),
             '‘' | '’' | '“' | '”' | '„' | '´' => {
                 format!("`{c}` is a typographic quote; write `'` or `\"`")
             }

@@ -13,6 +13,7 @@ mod recovery;
 mod tests;
 
 use std::collections::HashSet;
+use std::mem::replace;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::Span;
@@ -22,7 +23,7 @@ pub(crate) use parser::Sentence;
 
 use crate::term::{Operators, Symbol, Term, Terms};
 use crate::text::{Mistake, Mistakes, Origin, Place, Source, Sources};
-use lexer::Lexer;
+use lexer::{Lexer, NOT_UTF8};
 use parser::{Parser, Syntax};
 
 /// How many files may be open inside one another.
@@ -183,6 +184,8 @@ impl Reader {
         let mut open = Vec::new();
         // The clauses that this source itself gave before any `begin_lpad`.
         let mut early = Vec::new();
+        // A wrong encoding is one mistake, however many clauses it spoils.
+        let mut is_legacy = false;
         loop {
             let start = lexer.at;
             let parsed =
@@ -201,7 +204,9 @@ impl Reader {
                     let guessed = recovery::skip_clause(&mut lexer, &mut self.text.terms.symbols);
                     if !skipping {
                         self.guessed.extend(guessed);
-                        if let (Err(mistake), false) = (broken, is_spoilt(&lexer)) {
+                        if let (Err(mistake), false) = (broken, is_spoilt(&lexer))
+                            && !(mistake.message == NOT_UTF8 && replace(&mut is_legacy, true))
+                        {
                             self.text.mistakes.push(mistake);
                         }
                     }

@@ -149,7 +149,7 @@ fn every_saved_form_decodes_alike() {
     let latin = |bytes: &[u8]| outcome(read_text(&decode(bytes)));
     assert_eq!(latin(b"% Jos\xe9\na."), "a");
     assert_eq!(latin(b":- encoding(iso_latin_1). jos\xe9."), "josé");
-    assert!(latin(b"a('jos\xe9').").contains("legacy code page"));
+    assert_eq!(latin(b"a('jos\xe9'). caf\xe9.").matches("legacy code page").count(), 1);
 }
 
 impl Random {

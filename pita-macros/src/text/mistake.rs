@@ -71,6 +71,10 @@ impl Mistakes {
         self.list.is_empty() && self.at_tokens.is_empty()
     }
 
+    pub fn are_too_many_to_show(&self) -> bool {
+        self.list.len() > MOST_SHOWN
+    }
+
     /// The messages, in the order of the text.
     pub fn show(mut self, sources: &Sources) -> Vec<syn::Error> {
         self.list.sort();

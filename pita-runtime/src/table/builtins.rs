@@ -16,7 +16,8 @@ pub(super) fn native(name: &str, arity: usize) -> Solver {
             |engine, call| Builtin::run(engine, call, $builtin)
         };
     }
-    match (name, arity) {
+    // The compiler qualifies a name that the program has taken for a predicate of its own.
+    match (name.trim_start_matches("library:"), arity) {
         ("call", _) => Engine::meta_call,
         ("$once", 1) => Engine::once,
         ("$aggregate", 3) => Engine::aggregate,

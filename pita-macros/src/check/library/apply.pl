@@ -33,3 +33,25 @@ convlist(_, [], []).
 convlist(Goal, [X|Xs], Converted) :-
     (   call(Goal, X, Y) -> Converted = [Y|Rest] ; Converted = Rest ),
     convlist(Goal, Xs, Rest).
+
+predsort(_, [], []).
+predsort(_, [X], [X]).
+predsort(Order, [X,Y|Rest], Sorted) :-
+    length([X,Y|Rest], Size),
+    Half is Size // 2,
+    '$split'(Half, [X,Y|Rest], Front, Back),
+    predsort(Order, Front, SortedFront),
+    predsort(Order, Back, SortedBack),
+    '$merge'(Order, SortedFront, SortedBack, Sorted).
+
+'$split'(0, Back, [], Back).
+'$split'(Size, [X|Xs], [X|Front], Back) :- Size > 0, Less is Size - 1, '$split'(Less, Xs, Front, Back).
+
+'$merge'(_, [], Ys, Ys).
+'$merge'(_, [X|Xs], [], [X|Xs]).
+'$merge'(Order, [X|Xs], [Y|Ys], [First|Rest]) :-
+    once(call(Order, Result, X, Y)),
+    (   Result = (<), First = X, '$merge'(Order, Xs, [Y|Ys], Rest)
+    ;   Result = (=), First = X, '$merge'(Order, Xs, Ys, Rest)
+    ;   Result = (>), First = Y, '$merge'(Order, [X|Xs], Ys, Rest)
+    ).

@@ -131,6 +131,9 @@ subset([X|Xs], Set) :- memberchk(X, Set), subset(Xs, Set).
 list_to_ord_set(List, Set) :- sort(List, Set).
 ord_union(First, Second, Union) :- append(First, Second, Both), sort(Both, Union).
 ord_add_element(Set, X, Larger) :- sort([X|Set], Larger).
+ord_memberchk(X, Set) :- memberchk(X, Set).
+ord_subtract(Set, Unwanted, Kept) :- subtract(Set, Unwanted, Kept).
+ord_intersection(Set, Other, Common) :- intersection(Set, Other, Common).
 
 pairs_keys_values([], [], []).
 pairs_keys_values([Key-Value|Pairs], [Key|Keys], [Value|Values]) :-
