@@ -15,7 +15,7 @@ pub(crate) use self::problem::{Problem, Solution};
 pub use self::strategy::STRATEGIES;
 pub(crate) use self::strategy::Strategy;
 
-use self::network::{Families, Network};
+use self::network::{Families, Kinship, Network};
 use self::reach::Sweeps;
 use crate::circuit::builder::{Builder, Value};
 use crate::error::Result;
@@ -200,7 +200,7 @@ impl<'a> Solver<'a> {
         if !strategy.network || !problem.formula.cycles.is_empty() {
             return Ok(Outcome::Left(problem, plan));
         }
-        let families = Families::find(&problem.formula, true);
+        let families = Families::find(&problem.formula, Kinship::Parents);
         if (families.tangled || was_cyclic)
             && !jointly
             && let Some(solution) =

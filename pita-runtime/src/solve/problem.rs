@@ -7,7 +7,7 @@ use crate::lists::Lists;
 /// The formula's roots are the goals, then the evidence, then the observables.
 ///
 /// Methods only add and multiply weights, and assume only that those of one variable sum to 1. They
-/// never subtract, which keeps tiny values accurate and lets a circuit be read with `max` for `+`.
+/// never subtract from an input, which keeps tiny values accurate and lets a circuit be read with `max` for `+`.
 #[derive(Clone)]
 pub(crate) struct Problem {
     pub formula: Formula,

@@ -109,6 +109,11 @@ impl Engine {
                 }
                 self.spend(20)?;
             }
+            // As atoms, the totals of each step stay apart in the formula, and form one family.
+            totals
+                .iter_mut()
+                .filter(|total| !total.1.is_constant())
+                .for_each(|total| total.1 = self.graph.atom(total.1));
         }
         Ok(totals.into_iter().map(|(total, why)| (self.terms.number(total), why)).collect())
     }

@@ -110,13 +110,15 @@ impl Manager {
         watch.fit(variables * BYTES_PER_VARIABLE)?;
         watch.tick(variables.saturating_mul(WORK_PER_NODE))?;
         let stack = STACK_BASE + variables * STACK_PER_LEVEL;
-        stacker::maybe_grow(stack, stack + STACK_BASE, || {
+        let run = || {
             let manager = Self::new(watch, groups, variables as u32)?;
             let address = ptr::from_ref(&manager).cast_mut().cast();
             // SAFETY: `manager` stays at this address until its `drop` destroys the CUDD manager.
             unsafe { sys::Cudd_RegisterTerminationCallback(manager.raw(), poll, address) };
             work(&manager)
-        })
+        };
+        // Any thread has room for a few levels, and the first look at its stack is slow.
+        if variables <= 192 { run() } else { stacker::maybe_grow(stack, stack + STACK_BASE, run) }
     }
 
     fn new(watch: &Watch, sizes: &[u32], variables: u32) -> Result<Self> {

@@ -4,6 +4,11 @@
 //! hold. A choice that only ever picks a head when one body holds is *owned* by that rule, and is
 //! summed out at once. The atoms of a Bayesian network's node thus become one multivalued variable
 //! again, and their exclusivity costs nothing to discover.
+//!
+//! The partial results of a count or a sum make no choice of their own. They are recognised as one
+//! variable by being functions of the same families.
+
+use rustc_hash::FxHashMap;
 
 use crate::formula::{Formula, Lit, Op};
 use crate::lists::{Components, Lists, Sets};
@@ -12,16 +17,34 @@ const NONE: u32 = u32::MAX;
 /// A longer conjunction becomes an atom, unless it is one row of a full table.
 const LONGEST_BODY: usize = 7;
 
+/// The most atoms whose state is a set of bits. In a larger family at most one may hold, and the
+/// state is 1 more than its position.
+pub(super) const MOST_BITS: u32 = u64::BITS;
+
+/// What makes atoms one family.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(in crate::solve) enum Kinship {
+    None,
+    Choices,
+    /// Shared choices, and also shared parents if that makes large families of many atoms.
+    Parents,
+}
+
 /// A test of a family's state.
 #[derive(Clone, Copy)]
 pub(super) struct Test {
-    /// An atom's bit, or the case of a variable that is a family on its own.
+    /// A bit of the state, or the whole state.
     position: u32,
     is_case: bool,
     negated: bool,
 }
 
 impl Test {
+    /// The one state that passes, if the family's states are simply numbered.
+    pub fn only_state(self) -> Option<u32> {
+        (self.is_case && !self.negated).then_some(self.position)
+    }
+
     #[inline]
     pub fn holds(self, state: u64) -> bool {
         let found = if self.is_case {
@@ -62,12 +85,14 @@ pub(in crate::solve) struct Families {
     pub(super) list: Vec<Family>,
     pub(super) rules: Lists<Rule>,
     pub(super) bodies: Lists<Lit>,
-    /// For each rule, the value of its variable and the bit that this sets.
+    /// For each rule, the value of its variable and the position that this sets.
     pub(super) heads: Lists<(u32, u32)>,
     pub(super) picks: Lists<(u32, usize)>,
     /// Most rules are pieces of long conjunctions, or of choices among atoms that depend on each
     /// other. Such a formula is seldom narrow.
     pub tangled: bool,
+    /// What was in fact used.
+    pub(super) kinship: Kinship,
     /// For each gate that is an atom, its family and its test.
     atoms: Vec<(u32, Test)>,
 }
@@ -178,10 +203,9 @@ impl<'f> Reading<'f> {
         }
     }
 
-    /// For each gate the first gate of its family, and those gates in order.
-    fn group(&self) -> (Vec<u32>, Components) {
-        let gates = self.formula.gates.len();
-        let mut sets = Sets::new(gates);
+    /// The atoms that share choices.
+    fn by_choices(&self) -> Sets {
+        let mut sets = Sets::new(self.formula.gates.len());
         for var in 0..self.is_owned.len() as u32 {
             if self.is_owned[var as usize] {
                 let head = |i: usize| self.terms[self.by_variable[var][i].0 as usize].head;
@@ -192,6 +216,48 @@ impl<'f> Reading<'f> {
                     .for_each(|pair| sets.join(pair[0].1 as u32, pair[1].1 as u32));
             }
         }
+        sets
+    }
+
+    /// Also joins the atoms that make no choice and read the same families, if that puts a good
+    /// part of all atoms into large families.
+    fn by_parents(&self) -> Option<Sets> {
+        const LARGE: usize = 6;
+        let rules = || self.terms.chunk_by(|a, b| a.head == b.head);
+        let atoms = rules().count();
+        if self.owned.iter().filter(|&&var| var == NONE).count()
+            < (self.terms.len() / 3).max(4 * LARGE)
+        {
+            return None;
+        }
+        let (mut sets, mut groups) =
+            (self.by_choices(), FxHashMap::<Vec<u32>, (u32, usize)>::default());
+        let mut next = 0;
+        for own in rules() {
+            let terms = next..next + own.len() as u32;
+            next = terms.end;
+            if !self.flipped[own[0].head as usize]
+                && terms.clone().all(|term| self.owned[term as usize] == NONE)
+            {
+                let mut parents: Vec<u32> = terms
+                    .flat_map(|term| self.literals(term))
+                    .map(|lit| sets.find(lit.gate() as u32))
+                    .collect();
+                parents.sort_unstable();
+                parents.dedup();
+                let (first, size) = groups.entry(parents).or_insert((own[0].head, 0));
+                sets.join(*first, own[0].head);
+                *size += 1;
+            }
+        }
+        (groups.values().map(|group| group.1).filter(|&size| size >= LARGE).sum::<usize>() * 4
+            > atoms)
+            .then_some(sets)
+    }
+
+    /// For each gate the first gate of its family, and those gates in order.
+    fn group(&self, mut sets: Sets) -> (Vec<u32>, Components) {
+        let gates = self.formula.gates.len();
         let leaders: Vec<u32> = (0..gates as u32).map(|gate| sets.find(gate)).collect();
         let mut pairs = Vec::new();
         for (term, number) in self.terms.iter().zip(0..) {
@@ -210,18 +276,16 @@ impl<'f> Reading<'f> {
         (leaders, components)
     }
 
-    /// Disowns the choices of families that depend on themselves or have too many atoms for a
-    /// word, and returns how many terms they had.
+    /// Disowns the choices of families that depend on themselves, and returns how many terms they had.
     fn dissolve(&mut self, leaders: &[u32], components: &Components) -> usize {
-        let mut sizes = vec![0_u32; leaders.len()];
-        leaders.iter().for_each(|&leader| sizes[leader as usize] += 1);
+        let mut is_cyclic = vec![false; leaders.len()];
         let in_cycles = components.cycles.iter().flat_map(|cycle| &components.order[cycle.clone()]);
-        in_cycles.for_each(|&leader| sizes[leader as usize] = u32::MAX);
+        in_cycles.for_each(|&leader| is_cyclic[leader as usize] = true);
         let mut terms = 0;
         for (term, var) in self.terms.iter().zip(&mut self.owned) {
             if *var != NONE
                 && self.by_variable[*var].len() > 1
-                && sizes[leaders[term.head as usize] as usize] > u64::BITS
+                && is_cyclic[leaders[term.head as usize] as usize]
             {
                 self.is_owned[std::mem::replace(var, NONE) as usize] = false;
                 terms += 1;
@@ -232,17 +296,21 @@ impl<'f> Reading<'f> {
 }
 
 impl Families {
-    /// Unless `merge` is set, each atom is a family on its own.
-    pub fn find(formula: &Formula, merge: bool) -> Self {
+    pub fn find(formula: &Formula, mut kinship: Kinship) -> Self {
         let mut reading = Reading::new(formula);
-        reading.find_owners(merge);
-        let (mut leaders, mut components) = reading.group();
+        reading.find_owners(kinship > Kinship::None);
+        let (mut leaders, mut components) = reading.group(reading.by_choices());
         let dissolved = reading.dissolve(&leaders, &components);
         let pieces =
             reading.terms.iter().filter(|term| reading.flipped[term.head as usize]).count();
         let tangled = (dissolved + pieces) * 2 > reading.terms.len();
-        if dissolved > 0 {
-            (leaders, components) = reading.group();
+        if let Some(sets) = (kinship == Kinship::Parents).then(|| reading.by_parents()).flatten() {
+            (leaders, components) = reading.group(sets);
+        } else {
+            kinship = if kinship == Kinship::Parents { Kinship::Choices } else { kinship };
+            if dissolved > 0 {
+                (leaders, components) = reading.group(reading.by_choices());
+            }
         }
         let mut numbers = vec![NONE; leaders.len()];
         let mut list = Vec::with_capacity(components.order.len());
@@ -272,7 +340,14 @@ impl Families {
                 },
             )
         };
-        let atoms: Vec<(u32, Test)> = (0..leaders.len()).map(atom).collect();
+        let mut atoms: Vec<(u32, Test)> = (0..leaders.len()).map(atom).collect();
+        for (family, test) in &mut atoms {
+            if let Some(Family::Atoms { count }) = list.get(*family as usize)
+                && *count > MOST_BITS
+            {
+                (test.position, test.is_case) = (test.position + 1, true);
+            }
+        }
 
         let (mut rules, mut bodies, mut heads) = (Vec::new(), Lists::default(), Lists::default());
         let head = |term: u32| atoms[reading.terms[term as usize].head as usize];
@@ -297,6 +372,7 @@ impl Families {
             heads,
             picks: reading.picks,
             tangled,
+            kinship,
             atoms,
         }
     }

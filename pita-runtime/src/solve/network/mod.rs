@@ -10,7 +10,7 @@ mod order;
 mod tables;
 
 use self::factors::{Dim, Factor, Product};
-pub(super) use self::families::Families;
+pub(super) use self::families::{Families, Kinship};
 use self::tables::Tables;
 use super::problem::{Problem, Solution};
 use crate::circuit::builder::{Builder, Value};
@@ -35,13 +35,17 @@ impl Network {
         builder: &mut Builder,
         watch: &Watch,
     ) -> Result<Option<Self>> {
-        watch.tick(problem.formula.size() * 10)?;
-        let mut tables = Tables::build(problem, &families, builder, watch)?;
-        if tables.is_none() {
-            families = Families::find(&problem.formula, false);
-            tables = Tables::build(problem, &families, builder, watch)?;
-        }
-        let Some(tables) = tables else { return Ok(None) };
+        let tables = loop {
+            watch.tick(problem.formula.size() * 10)?;
+            let looser =
+                match (Tables::build(problem, &families, builder, watch)?, families.kinship) {
+                    (Some(tables), _) => break tables,
+                    (None, Kinship::Parents) => Kinship::Choices,
+                    (None, Kinship::Choices) => Kinship::None,
+                    (None, Kinship::None) => return Ok(None),
+                };
+            families = Families::find(&problem.formula, looser);
+        };
         // A lone goal that goes last needs no pass back through the elimination.
         let last = match problem.formula.roots[..] {
             [goal] if goal.gate() != 0 => Some(families.atom(goal).0),

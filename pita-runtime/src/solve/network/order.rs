@@ -45,12 +45,11 @@ impl Graph {
     fn new(tables: &Tables) -> Self {
         // A family with contributions may stand in a factor twice.
         let size = |family: u32| {
-            (tables.size(family) as f64).log2()
-                * if tables.unions[family].is_empty() { 1.0 } else { 1.25 }
+            logarithm(tables.size(family)) * if tables.unions[family].is_empty() { 4 } else { 5 }
+                / 4
         };
-        let sizes: Vec<u64> = (0..tables.states.len() as u32)
-            .map(|family| (size(family) * BIT as f64) as u64 + 1)
-            .collect();
+        let sizes: Vec<u64> =
+            (0..tables.states.len() as u32).map(|family| size(family) + 1).collect();
         let (neighbours, gone) = (vec![Vec::new(); sizes.len()], vec![false; sizes.len()]);
         let edges = FxHashSet::with_capacity_and_hasher(sizes.len() * 2, Default::default());
         let mut graph = Self { widths: sizes.clone(), sizes, neighbours, edges, gone };
@@ -111,7 +110,7 @@ impl Graph {
             if width > WIDEST {
                 return Ok(None);
             }
-            cost += (width as f64 / BIT as f64).exp2();
+            cost += (((BIT + width % BIT) << (width / BIT)) / BIT) as f64;
             order.push(family);
             self.live_neighbours(family);
             self.gone[family as usize] = true;
@@ -133,4 +132,10 @@ fn pairs(clique: &[u32]) -> impl Iterator<Item = (u32, u32)> {
         .iter()
         .enumerate()
         .flat_map(|(i, &a)| clique[..i].iter().map(move |&b| (a.min(b), a.max(b))))
+}
+
+/// Exact at powers of two, and a straight line between them.
+fn logarithm(size: usize) -> u64 {
+    let bits = size.max(1).ilog2();
+    u64::from(bits) * BIT + ((size as u64 * BIT) >> bits) % BIT
 }

@@ -5,7 +5,7 @@
 //! atom with a thousand causes costs no more than a chain.
 
 use super::factors::{Dim, Factor};
-use super::families::{Families, Family, Rule};
+use super::families::{Families, Family, MOST_BITS, Rule};
 use crate::circuit::builder::{Builder, Value};
 use crate::error::Result;
 use crate::limits::Watch;
@@ -101,7 +101,7 @@ impl Tables {
         };
         let mut parents = Vec::new();
         parents_of(rules, &mut parents);
-        if atoms > 1 && self.rows(&parents) <= JOINT_ROWS {
+        if atoms > MOST_BITS || atoms > 1 && self.rows(&parents) <= JOINT_ROWS {
             return vec![Stage { parents, rules: rules.to_vec() }];
         }
         let mut rules = rules.to_vec();
@@ -134,16 +134,19 @@ impl Tables {
     ) -> Result<bool> {
         let stages = self.stages(family, atoms, families);
         let own = if stages.len() == 1 { Dim::state(family) } else { Dim::contribution(family) };
-        let mut states: Vec<u64> = Vec::new();
+        let numbered = atoms > MOST_BITS;
+        let mut states: Vec<u64> = if numbered { (0..=atoms.into()).collect() } else { Vec::new() };
         let (mut outcomes, mut united) = (Outcomes::new(), Outcomes::new());
         for stage in &stages {
             let rows = self.rows(&stage.parents);
-            if rows > MOST_ROWS {
+            if rows > MOST_ROWS || rows * states.len() > u32::MAX as usize {
                 return Ok(false);
             }
             let mut own_outcomes = Lists::default();
             for &rule in &stage.rules {
-                rule_outcomes(rule, problem, families, builder, &mut outcomes);
+                if !rule_outcomes(rule, numbered, problem, families, builder, &mut outcomes) {
+                    return Ok(false);
+                }
                 own_outcomes.push(outcomes.iter().copied());
             }
             let mut entries = Vec::with_capacity(rows * 2);
@@ -155,9 +158,12 @@ impl Tables {
                 for &rule in active.iter().skip(1) {
                     united.clear();
                     for &(before, a) in &outcomes {
-                        own_outcomes[rule].iter().for_each(|&(more, b)| {
-                            accumulate(&mut united, before | more, a, b, builder)
-                        });
+                        for &(more, b) in &own_outcomes[rule] {
+                            let Some(state) = unite(before, more, numbered) else {
+                                return Ok(false);
+                            };
+                            accumulate(&mut united, state, a, b, builder);
+                        }
                     }
                     std::mem::swap(&mut outcomes, &mut united);
                     watch.tick(outcomes.len() * united.len())?;
@@ -166,10 +172,11 @@ impl Tables {
                     }
                 }
                 // The family's own dimension is the last, so its size is not needed yet.
-                entries.extend(outcomes.iter().map(|&(state, weight)| {
-                    (row + (rows * position(&mut states, state)) as u32, weight)
-                }));
-                if states.len() > MOST_STATES {
+                for &(state, weight) in &outcomes {
+                    let own = if numbered { state as usize } else { position(&mut states, state) };
+                    entries.push((row + (rows * own) as u32, weight));
+                }
+                if !numbered && states.len() > MOST_STATES {
                     return Ok(false);
                 }
             }
@@ -203,8 +210,9 @@ impl Tables {
                     .iter()
                     .map(|&lit| families.atom(lit))
                     .filter(|atom| atom.0 == parent);
-                for (&state, i) in self.states[parent].iter().zip(0..) {
-                    if tests.clone().all(|(_, test)| test.holds(state)) {
+                let only = tests.clone().find_map(|(_, test)| test.only_state());
+                for i in only.map_or(0..self.size(parent) as u32, |only| only..only + 1) {
+                    if tests.clone().all(|(_, test)| test.holds(self.states[parent][i as usize])) {
                         before
                             .clone()
                             .for_each(|old| pairs.push((pairs[old].0 + i * stride, number)));
@@ -220,24 +228,38 @@ impl Tables {
     }
 }
 
-/// What a rule derives when its body holds.
+/// The state with the atoms of both, unless that is two atoms of a `numbered` family.
+fn unite(a: u64, b: u64, numbered: bool) -> Option<u64> {
+    (!numbered || a == 0 || b == 0 || a == b).then_some(a | b)
+}
+
+/// Finds what a rule derives when its body holds, and tells if the family's states can hold that.
 fn rule_outcomes(
     rule: Rule,
+    numbered: bool,
     problem: &Problem,
     families: &Families,
     builder: &mut Builder,
     outcomes: &mut Outcomes,
-) {
+) -> bool {
     let heads = &families.heads[rule.number];
+    let state = |position: u32| if numbered { u64::from(position) } else { 1 << position };
     outcomes.clear();
-    let Some(var) = rule.var else { return outcomes.push((1 << heads[0].1, Value::ONE)) };
+    let Some(var) = rule.var else {
+        outcomes.push((state(heads[0].1), Value::ONE));
+        return true;
+    };
     for &(value, _) in &families.picks[var] {
-        let atoms =
-            heads.iter().filter(|head| head.0 == value).fold(0, |atoms, head| atoms | 1 << head.1);
+        let mut own = heads.iter().filter(|head| head.0 == value);
+        let Some(atoms) = own.try_fold(0, |atoms, head| unite(atoms, state(head.1), numbered))
+        else {
+            return false;
+        };
         accumulate(outcomes, atoms, problem.weight(var, value), Value::ONE, builder);
     }
     let rest = problem.untested(var, &families.picks[var], builder);
     outcomes.extend((!rest.is_zero()).then_some((0, rest)));
+    true
 }
 
 fn accumulate(outcomes: &mut Outcomes, state: u64, a: Value, b: Value, builder: &mut Builder) {

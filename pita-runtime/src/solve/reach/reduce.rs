@@ -6,6 +6,7 @@ use super::{Graph, SOURCE, Switch};
 use crate::circuit::builder::{Builder, Value};
 use crate::error::Result;
 use crate::limits::Watch;
+use crate::wide::Wide;
 
 /// The weights of the ways that two vertices can be joined, seen from the first: bit 0 of the
 /// index is the arc from it, and bit 1 the arc to it.
@@ -27,12 +28,36 @@ fn combine(a: Link, b: Link, ways: fn(usize, usize) -> usize, builder: &mut Buil
 }
 
 fn parallel(a: Link, b: Link, builder: &mut Builder) -> Link {
-    // A search from the source tries only one of two opposite arcs, whichever it meets first. So if
-    // they are equally likely, one edge for both reaches the same vertices, with far fewer states.
-    if a == turned(b) && a[3].is_zero() && (a[1].is_zero() || a[2].is_zero()) {
-        return [a[0], Value::ZERO, Value::ZERO, if a[1].is_zero() { a[2] } else { a[1] }];
+    let is_one_arc = |link: Link| link[2].is_zero() && link[3].is_zero();
+    let coupled = match (a, b) {
+        (out, back) | (back, out) if is_one_arc(out) && is_one_arc(turned(back)) => {
+            couple(out, turned(back))
+        }
+        _ => None,
+    };
+    coupled.unwrap_or_else(|| combine(a, b, |i, j| i | j, builder))
+}
+
+/// A search from the source tries only one of two opposite arcs, whichever it meets first. So any
+/// link that keeps each arc's probability reaches the same vertices, and the one in which they
+/// come together as often as they can leaves the sweep by far the fewest states.
+fn couple(out: Link, back: Link) -> Option<Link> {
+    if out == back {
+        return Some([out[0], Value::ZERO, Value::ZERO, out[1]]);
     }
-    combine(a, b, |i, j| i | j, builder)
+    let [no_out, has_out, no_back, has_back] = [
+        out[0].as_constant()?,
+        out[1].as_constant()?,
+        back[0].as_constant()?,
+        back[1].as_constant()?,
+    ];
+    // The smaller pair of weights gives their difference without losing digits that matter.
+    let excess = if has_out < no_back { has_out + -has_back } else { no_back + -no_out };
+    Some(if excess > Wide::ZERO {
+        [out[0], Value::constant(excess), Value::ZERO, back[1]]
+    } else {
+        [back[0], Value::ZERO, Value::constant(-excess), out[1]]
+    })
 }
 
 struct Links {
