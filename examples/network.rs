@@ -4,7 +4,7 @@
 //! cargo run --release --example network -- edges.tsv FROM TO
 //! ```
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap};
 use std::error::Error;
 use std::hint::black_box;
 use std::process::ExitCode;
@@ -102,9 +102,9 @@ fn arguments() -> Result<Option<Arguments>> {
 
 fn run(Arguments { csv, time, words }: &Arguments) -> Result<()> {
     let mut model = net::Model::new();
-    let mut nodes = HashSet::new();
+    let mut nodes = BTreeSet::new();
     let edge = |ends: [Term; 2]| {
-        nodes.extend(ends.clone());
+        nodes.extend(ends.iter().filter_map(Term::name).map(str::to_owned));
         let [from, to] = ends;
         net::edge(from, to)
     };
@@ -117,7 +117,8 @@ fn run(Arguments { csv, time, words }: &Arguments) -> Result<()> {
             );
         }
     };
-    if let Some(name) = [from, to].into_iter().find(|&name| !nodes.contains(&Term::atom(name))) {
+    warn_of_lookalikes(&nodes);
+    if let Some(name) = [from, to].into_iter().find(|&name| !nodes.contains(name)) {
         return Err(format!("none of the {} edges has a node named {name:?}", edges.len()).into());
     }
     println!("{} nodes, {} edges", nodes.len(), edges.len());
@@ -153,6 +154,18 @@ fn run(Arguments { csv, time, words }: &Arguments) -> Result<()> {
     bar.finish_and_clear();
     println!("{report}");
     Ok(())
+}
+
+/// Two spellings of one name would silently cut the network there.
+fn warn_of_lookalikes(nodes: &BTreeSet<String>) {
+    let mut seen = HashMap::new();
+    let lookalikes = nodes.iter().filter_map(|name| {
+        let plain = name.trim_start_matches('0').trim_end_matches('.').to_lowercase();
+        Some((seen.insert(plain, name)?, name))
+    });
+    for (a, b) in lookalikes.take(5) {
+        eprintln!("warning: {a:?} and {b:?} are different nodes");
+    }
 }
 
 /// The bar draws itself only on a terminal, and only once a query has run for a while.

@@ -104,6 +104,9 @@ fn spaces_a_declared_separator_and_a_margin_are_read() {
 #[test]
 fn a_header_places_the_columns() {
     reads(edges(), "note,probability,TO,from\n\"x\ny\",0.5,b,a\n", &CLEAN[..1]);
+    reads(edges(), "weight,source,target\n0.5,0,1\n", &["edge(0,1) 0.5"]);
+    reads(edges(), "source,target,p,note\na,b,0.5,0.1\n", &CLEAN[..1]);
+    refuses(edges(), "id,source,target,p\n1,a,b,0.5\n", 1, "must name the columns");
     refuses(edges(), "to,source,p\nb,a,0.5\n", 1, "must name the columns");
     refuses(edges(), "from,to,to,probability\na,b,c,0.5\n", 1, "two columns are named \"to\"");
 }

@@ -21,7 +21,9 @@ pub(super) fn text(reader: &mut dyn Read, memory: usize) -> Result<String, Fault
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     let damaged = |c: char| c == '\u{fffd}' || c.is_control() && !c.is_whitespace();
     match text.char_indices().find(|&(_, c)| damaged(c)) {
-        Some((at, c)) => Err(after(&text[..at], &format!("{c:?} shows a wrong encoding"))),
+        Some((at, c)) => {
+            Err(after(&text[..at], &format!("{c:?} is not text, and may show a wrong encoding")))
+        }
         None => Ok(text.to_owned()),
     }
 }

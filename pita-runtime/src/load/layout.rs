@@ -137,10 +137,10 @@ fn unnamed_header(
         return Ok(None);
     }
     let (row, data) = (&rows[start - 1], &rows[start..]);
-    let word = row.cell(width - 1).to_lowercase();
-    if word == "p" || TITLES.iter().any(|title| word.starts_with(title)) {
+    if titled(row).is_some() {
         return Ok(Some(start - 1));
     }
+    let word = row.cell(width - 1).to_lowercase();
     // A fact with a slip in its probability gives itself away by arguments like those below it.
     let like_data = |text: &String| {
         text.is_empty() || cell::is_number(text) || data.iter().any(|row| row.cells.contains(text))
@@ -157,13 +157,30 @@ fn unnamed_header(
     Err(Fault::at(row.number, cause))
 }
 
+/// The column whose name is one that probabilities usually have, if there is just one.
+fn titled(row: &Row) -> Option<usize> {
+    let mut columns = (0..row.cells.len()).filter(|&column| {
+        let word = row.cell(column).to_lowercase();
+        word == "p" || TITLES.iter().any(|title| word.starts_with(title))
+    });
+    columns.next().filter(|_| columns.next().is_none())
+}
+
 /// The columns under a header that does not have all their names, and so must not contradict them.
 fn in_order(header: &Row, options: &Options) -> Result<Vec<usize>, Fault> {
-    let misplaced = |(column, name): (usize, &str)| {
-        !same_name(name, header.cell(column)) && header.cells.iter().any(|c| same_name(name, c))
-    };
-    if header.cells.len() == options.width() && !options.names().enumerate().any(misplaced) {
-        return Ok((0..options.width()).collect());
+    let (width, count) = (options.width(), header.cells.len());
+    let mut columns: Vec<usize> = (0..width).collect();
+    let named = |name| header.cells.iter().position(|cell| same_name(name, cell));
+    let probability =
+        options.probability.as_deref().and_then(|name| named(name).or(titled(header)));
+    if let Some(column) = probability.filter(|&column| column < width) {
+        columns[column..].rotate_left(1);
+    }
+    // Columns after the probability are remarks if all arguments come before it.
+    let fits = count == width || probability == Some(width - 1);
+    let agrees = |(name, &column)| named(name).is_none_or(|place| place == column);
+    if fits && options.names().zip(&columns).all(agrees) {
+        return Ok(columns);
     }
     let cause = format!(
         "the header {} must name the columns {}, or have just those in that order",
