@@ -1,4 +1,6 @@
 //! Probabilistic logic programming compiled into Rust.
+//!
+#![doc = include_str!("../docs/guide.md")]
 
 pub use pita_macros::lpad;
 #[doc(hidden)]
