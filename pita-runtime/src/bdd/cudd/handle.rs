@@ -70,13 +70,6 @@ impl<'m> Bdd<'m> {
         unsafe { self.adopt(sys::Cudd_bddOr(m.raw(), self.node, other.node_in(m))) }
     }
 
-    /// `high` where this function holds, and `low` elsewhere.
-    pub fn ite(&self, high: &Self, low: &Self) -> Result<Self> {
-        let m = self.manager;
-        // SAFETY: the operands are held, and of this manager.
-        unsafe { self.adopt(sys::Cudd_bddIte(m.raw(), self.node, high.node_in(m), low.node_in(m))) }
-    }
-
     /// This function with `value` in the place of `var`.
     pub fn compose(&self, var: u32, value: &Self) -> Result<Self> {
         let m = self.manager;

@@ -3,7 +3,8 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use super::{Bdd, CuddAudit, Diagram, Manager, Node};
+use super::export::Node;
+use super::{Bdd, CuddAudit, Diagram, Manager};
 use crate::error::{ErrorKind, Result};
 use crate::limits::{Controls, Limits, Watch};
 
@@ -35,7 +36,10 @@ fn compare_random_formulas(seed: u64) -> Result<()> {
                 1 => (bdds[a].and(&bdds[b])?, table(&|w| f[w] && g[w])),
                 2 => (bdds[a].or(&bdds[b])?, table(&|w| f[w] || g[w])),
                 3 => (bdds[a].compose(u, &bdds[b])?, table(&|w| f[w & !x | (x * g[w] as usize)])),
-                _ => (bdds[a].ite(&bdds[b], &!&bdds[c])?, table(&|w| [!h[w], g[w]][f[w] as usize])),
+                _ => (
+                    bdds[a].and(&bdds[b])?.or(&(!&bdds[a]).and(&!&bdds[c])?)?,
+                    table(&|w| [!h[w], g[w]][f[w] as usize]),
+                ),
             };
             assert_eq!(
                 (bdd.is_one(), bdd.is_zero()),
