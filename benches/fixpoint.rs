@@ -88,8 +88,8 @@ fn compare<Program>(
     let (probability, mut model) = outcome?;
     assert_eq!(probability, 0.0, "{name}");
     assert_eq!(model.answers(count)?[0].arg::<i64>(0)?, rows as i64, "{name}: rows derived");
-    let ratio = ours.as_secs_f64() / theirs.as_secs_f64();
-    println!("| {name} | {rows} | {ours:.1?} | {theirs:.1?} | {ratio:.2} |");
+    let [ours, theirs] = [ours, theirs].map(|time| time.as_secs_f64() * 1e3);
+    println!("| {name} | {rows} | {ours:.0} ms | {theirs:.0} ms | {:.2} |", ours / theirs);
     Ok(())
 }
 

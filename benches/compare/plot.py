@@ -16,7 +16,7 @@ def draw(curves: dict[str, dict[str, dict[int, float]]], limit: float, file: Pat
     rows = math.ceil(len(curves) / COLUMNS)
     figure = Figure(figsize=(2.1 * COLUMNS, 2.4 * rows + 0.4), layout="constrained")
     times = [t for systems in curves.values() for curve in systems.values() for t in curve.values()]
-    marks = [1e-4, 1e-2, 1.0]
+    marks = [1e-3, 1e-1, 10.0]
     legend = {}
     for index, (family, systems) in enumerate(curves.items()):
         panel = figure.add_subplot(rows, COLUMNS, index + 1, title=family)
