@@ -7,6 +7,7 @@ mod extract;
 mod linear;
 mod settle;
 mod simplify;
+mod sort;
 mod worlds;
 
 use std::ops::{Not, Range};

@@ -1,4 +1,4 @@
-//! Putting gates in order, folding constants and merging equal gates.
+//! Folding constants and merging equal gates.
 
 use std::hash::BuildHasher;
 
@@ -8,58 +8,8 @@ use rustc_hash::FxBuildHasher;
 use super::{Cycle, Formula, Gate, Lit, Op, Step};
 use crate::error::Result;
 use crate::limits::Watch;
-use crate::lists::Components;
 
 impl Formula {
-    /// The same gates in order, less those that no root needs, and the old number of each.
-    pub fn sorted(self) -> (Self, Vec<u32>) {
-        let roots = std::iter::once(0).chain(self.roots.iter().map(|root| root.gate() as u32));
-        let successor =
-            |gate: u32, i: usize| self.inputs(gate as usize).get(i).map(|lit| lit.gate() as u32);
-        let Components { mut order, cycles } = Components::find(self.gates.len(), roots, successor);
-        let mut map = vec![Lit::TRUE; self.gates.len()];
-        for cycle in &cycles {
-            self.order_cycle(&mut order[cycle.clone()], &mut map);
-        }
-        order.iter().enumerate().for_each(|(new, &old)| map[old as usize] = Lit::of(new));
-        let (mut gates, mut inputs) =
-            (Vec::with_capacity(order.len()), Vec::with_capacity(self.inputs.len()));
-        for &old in &order {
-            let mut gate = self.gates[old as usize];
-            if let Gate::Join { start, .. } = &mut gate {
-                *start = inputs.len() as u32;
-                inputs.extend(self.inputs(old as usize).iter().map(|lit| lit.through(&map)));
-            }
-            gates.push(gate);
-        }
-        let roots = self.roots.iter().map(|root| root.through(&map)).collect();
-        let mut sorted =
-            Self { gates, inputs, roots, variables: self.variables, cycles: Vec::new() };
-        for gates in cycles {
-            let negates = |gate| {
-                sorted.inputs(gate).iter().any(|lit| lit.is_negated() && lit.gate() >= gates.start)
-            };
-            sorted.cycles.push(Cycle { through_negation: gates.clone().any(negates), gates });
-        }
-        (sorted, order)
-    }
-
-    /// Orders a cycle's gates by their distance from its last one, the farthest first. That keeps
-    /// neighbours close, which suits both a fixpoint and a variable order.
-    fn order_cycle(&self, gates: &mut [u32], marks: &mut [Lit]) {
-        gates.iter().for_each(|&gate| marks[gate as usize] = Lit::FALSE);
-        let mut filled = gates.len() - 1;
-        marks[gates[filled] as usize] = Lit::TRUE;
-        for next in (0..gates.len()).rev() {
-            for input in self.inputs(gates[next] as usize) {
-                if std::mem::replace(&mut marks[input.gate()], Lit::TRUE) == Lit::FALSE {
-                    filled -= 1;
-                    gates[filled] = input.gate() as u32;
-                }
-            }
-        }
-    }
-
     /// An equivalent formula, in order, without constants, aliases or repeated gates.
     pub fn simplified(self, watch: &Watch) -> Result<Self> {
         let mut formula = self.sorted().0;

@@ -8,7 +8,7 @@ use super::program::{INPUT, UNCERTAIN};
 use crate::error::Result;
 use crate::explanation::{Node, Why};
 use crate::stack::{RED_ZONE, SEGMENT};
-use crate::term::{Id, hash_row};
+use crate::term::Id;
 
 /// Tables with more rows than this get an index.
 const SCAN: u32 = 8;
@@ -322,7 +322,7 @@ impl Engine {
             *active = Active::default();
             return;
         }
-        if !active.index.is_empty() {
+        if active.index.len() > 0 {
             active.index.clear();
         }
         active.rows.clear();
@@ -346,15 +346,15 @@ impl Engine {
     fn insert(&mut self, position: u32, args: &[Id], why: Why) {
         let active = &mut self.active[position as usize];
         let stride = active.stride();
-        let is_it = |&i: &u32| same(&active.rows[i as usize * stride..], args);
+        let is_it = |i: u32| same(&active.rows[i as usize * stride..], args);
         let known = if active.len <= SCAN {
-            (0..active.len).find(is_it)
+            (0..active.len).find(|&i| is_it(i)).map(|i| (i, !active.uncertain))
         } else {
-            active.index.find(hash_row(0, args.iter().copied()), is_it).copied()
+            active.index.find(args, is_it)
         };
         match known {
-            Some(_) if !active.uncertain => {}
-            Some(i) => {
+            Some((_, true)) => {}
+            Some((i, false)) => {
                 let atom = Why(active.rows[i as usize * stride + args.len()].0);
                 active.proved |= self.graph.join(atom, why) == Why::TRUE && active.ground;
             }
@@ -401,11 +401,10 @@ impl Active {
     #[inline]
     pub(super) fn index_rows(&mut self) {
         if self.len > SCAN {
-            let (arity, stride) = (self.arity, self.stride());
-            let hash =
-                |&i: &u32| hash_row(0, self.rows[i as usize * stride..][..arity].iter().copied());
             for i in self.index.len() as u32..self.len {
-                self.index.insert_unique(hash(&i), i, hash);
+                let row = &self.rows[i as usize * self.stride()..];
+                let certain = !self.uncertain || Why(row[self.arity].0) == Why::TRUE;
+                self.index.insert(&row[..self.arity], i, certain);
             }
         }
     }

@@ -7,6 +7,7 @@ use super::facts::Entries;
 use super::growth::Growth;
 use super::inputs::Inputs;
 use super::program::{Code, HIDDEN, Image, UNCERTAIN};
+use super::row_index::RowIndex;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::{Graph, Why};
 use crate::limits::Watch;
@@ -104,7 +105,7 @@ pub(super) struct Active {
     /// Each row's arguments, then its explanation if the predicate is uncertain.
     pub rows: Vec<Id>,
     /// Finds a row by its arguments, once there are too many to scan.
-    pub index: HashTable<u32>,
+    pub index: RowIndex,
     pub consumers: Vec<Consumer>,
     /// The consumers before this one have seen every row.
     pub up_to_date: usize,
@@ -121,7 +122,7 @@ impl Active {
 
     pub fn bytes(&self) -> usize {
         (self.rows.capacity() + self.frames.capacity()) * 4
-            + self.index.capacity() * 6
+            + self.index.bytes()
             + self.consumers.capacity() * size_of::<Consumer>()
     }
 }

@@ -13,6 +13,7 @@ mod growth;
 mod inputs;
 mod meta;
 mod program;
+mod row_index;
 mod rule;
 mod text;
 

@@ -173,7 +173,8 @@ impl Engine {
         let start = rows.start + rows.next * (arity + usize::from(rows.uncertain));
         rows.next += 1;
         if rows.uncertain {
-            rows.why = self.join_row(from.why, rows.source, start + arity);
+            let why = Why(self.words(rows.source).get(start + arity)?.0);
+            rows.why = if why == Why::TRUE { from.why } else { self.join_row(from.why, why) };
         }
         self.words(rows.source).get(start..start + arity)
     }
@@ -188,8 +189,7 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn join_row(&mut self, body: Why, source: u32, word: usize) -> Why {
-        let row = Why(self.words(source)[word].0);
+    fn join_row(&mut self, body: Why, row: Why) -> Why {
         self.graph.and(body, row)
     }
 
