@@ -91,6 +91,12 @@ expect(flies(1), 0.72). expect(flies(2), 0.36). expect((flies(1), tired(1)), 0.0
 link(G, A, B, E, F) :- link(G, C, D, E, F), link(G, A, B, C, D).
 expect(link(g, 1, a, 3, c), 0.625). expect(link(_, 1, a, 4, d), 0).
 
+% A symmetric closure, over a triangle.
+0.5::joined(1, 2). 0.5::joined(3, 2). 0.5::joined(3, 1).
+joined(X, Y) :- joined(Y, X).
+joined(X, Y) :- joined(X, Z), joined(Z, Y).
+expect(joined(1, 3), 0.625). expect(joined(2, 2), 0.75). expect(joined(2, 1), 0.625).
+
 % The program's memberchk/2 leaves the library's subtract/3 as it was.
 0.3::memberchk(ann, club).
 expect(memberchk(ann, club), 0.3). expect(call(memberchk, x, [x]), 0).

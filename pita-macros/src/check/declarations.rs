@@ -155,7 +155,8 @@ impl Checker<'_> {
 }
 
 const FUNCTION_FORM: &str = "a Rust function is declared as \
-    `:- rust(distance(+, +, -), \"geo::distance\").`, with `+` for an argument and `-` for a result";
+    `:- rust(distance(+, +, -), \"geo::distance\").`, \
+    with `+` for an argument and `-` for a result";
 
 /// Makes rustc report a wrong path or signature at the directive.
 fn respan(tokens: TokenStream, span: Span) -> TokenStream {

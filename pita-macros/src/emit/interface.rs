@@ -43,7 +43,11 @@ pub(super) fn public_items(program: &Program, terms: &Terms) -> TokenStream {
     items.extend(quote! {
         /// The annotations that the program names.
         pub mod param {
-            #(#[doc = #docs] pub const #constants: ::pita::Named<super::Program> = ::pita::__private::named(#indices);)*
+            #(
+                #[doc = #docs]
+                pub const #constants: ::pita::Named<super::Program> =
+                    ::pita::__private::named(#indices);
+            )*
         }
     });
     items
@@ -67,7 +71,10 @@ pub(super) fn host_functions(program: &Program, module: &Module) -> TokenStream 
         let result = quote_spanned!(*span=> #path(#(#inputs),*));
         let name = function_name(index);
         methods.extend(quote! {
-            fn #name(#cx: &mut ::pita::__private::Engine, #call: ::pita::__private::Call) -> ::pita::__private::Result<()> {
+            fn #name(
+                #cx: &mut ::pita::__private::Engine,
+                #call: ::pita::__private::Call,
+            ) -> ::pita::__private::Result<()> {
                 #cx.function(#call, ::core::option::Option::#position, |#args| {
                     ::pita::__private::#conversion::output(#result)
                 })

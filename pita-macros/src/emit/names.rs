@@ -11,7 +11,8 @@ use crate::term::{is_word_char, starts_atom};
 /// Reserved in some edition. Each can be a raw identifier.
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
-    ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
+    ref return static struct trait true try type typeof unsafe unsized use virtual where while \
+    yield";
 
 fn is_word(name: &str) -> bool {
     name.starts_with(starts_atom) && name.chars().all(is_word_char) && name.nfc().eq(name.chars())

@@ -97,7 +97,8 @@ pub(super) fn module(plan: &Plan, text: &Text, operators: &Operators) -> TokenSt
             use ::pita::__private::{bind, restore, unbound};
 
             impl ::pita::__private::Program for super::Program {
-                const CODE: Code = Code { text: #text, data: #bytes, solvers: &[#(#solvers::solve),*] };
+                const CODE: Code =
+                    Code { text: #text, data: #bytes, solvers: &[#(#solvers::solve),*] };
             }
             const CLAUSES: u32 = #first_clause;
             #items
@@ -177,7 +178,10 @@ fn solve(index: usize, predicate: &Predicate, table: &Table) -> Option<TokenStre
                 let heads: Vec<_> = heads.iter().copied().map(number).collect();
                 match &heads[..] {
                     [only] => quote!(#function(cx, call, #only)?;),
-                    _ => quote!(for &head in &[#(#heads),*] { #function(cx, call, head)?; }),
+                    _ => quote!({
+                        const HEADS: &[u32] = &[#(#heads),*];
+                        for &head in HEADS { #function(cx, call, head)?; }
+                    }),
                 }
             }
         });

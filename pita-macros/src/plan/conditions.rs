@@ -60,7 +60,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Adds the steps of a condition and its branch. Returns the step that fails if it does not hold.
+    /// Adds the steps of a condition and its branch. Returns the step that tests the condition.
     fn case(&mut self, case: &Case, steps: &mut Steps) -> Step {
         self.expect(&case.then, 1);
         let mut variables = self.variables(&case.condition);

@@ -3,6 +3,9 @@
 //! `p(X,Y) :- p(X,Z), p(Z,Y)` says that `p` is the transitive closure of its other clauses. So does
 //! `p(X,Y) :- p(X,Z), step(Z,Y)` once those clauses define `step`. Its ground program has a rule
 //! for each step rather than for each pair of paths, and is a reachability problem.
+//!
+//! The closure of a symmetric relation is symmetric, so `p(X,Y) :- p(Y,X)` beside that clause only
+//! has to turn the steps round.
 
 use std::collections::HashSet;
 
@@ -10,10 +13,20 @@ use super::rule::{Rule, Step};
 use crate::check::{Call, Pred, Predicate, Role};
 use crate::term::{Terms, Var};
 
+/// A predicate that one of its rules closes transitively.
+struct Closure {
+    /// The index of that rule.
+    rule: usize,
+    /// For each argument, the one that it changes places with when a path is reversed.
+    mirror: Vec<usize>,
+    step: Pred,
+    /// The steps in their written direction, if the predicate is symmetric.
+    arc: Option<Pred>,
+}
+
 pub(super) fn linearise(rules: &mut Vec<Rule>, predicates: &mut Vec<Predicate>, terms: &mut Terms) {
-    // For each predicate, the rule that closes it and the predicate that takes its other rules.
-    let mut closures: Vec<Option<(usize, Pred)>> = vec![None; predicates.len()];
-    let mut bases = Vec::new();
+    let mut closures: Vec<Option<Closure>> = predicates.iter().map(|_| None).collect();
+    let mut added = Vec::new();
     for (number, rule) in rules.iter_mut().enumerate() {
         if let (&[head], [Step::Call(first), Step::Call(second)], None) =
             (&rule.heads[..], &mut rule.steps[..], &rule.key)
@@ -21,53 +34,81 @@ pub(super) fn linearise(rules: &mut Vec<Rule>, predicates: &mut Vec<Predicate>, 
             // Facts that arrive at run time would be no steps.
             && !predicates[head.pred.index()].input
             && closures[head.pred.index()].is_none()
-            && composes(terms, head, *first, *second)
+            && let Some(mirror) = composition(terms, head, *first, *second)
         {
-            let Predicate { name, arity, .. } = predicates[head.pred.index()];
-            let name = terms.symbols.intern(&format!("{} (step)", terms.symbols.text(name)));
-            let pred = Pred(predicates.len() as u32);
-            predicates.push(Predicate { name, arity, role: Role::Auxiliary, input: false });
-            closures[head.pred.index()] = Some((number, pred));
-            second.pred = pred;
-            let steps = vec![Step::Call(Call { pred, ..head })];
-            bases.push(Rule { clause: rule.clause, heads: vec![head], steps, key: None });
+            let step = companion(head.pred, "step", predicates, terms);
+            closures[head.pred.index()] = Some(Closure { rule: number, mirror, step, arc: None });
+            second.pred = step;
+            added.push(copy(rule.clause, head, step));
         }
     }
-    if bases.is_empty() {
+    if added.is_empty() {
         return;
     }
-    for (number, rule) in rules.iter_mut().enumerate() {
+
+    let mut reverses = vec![false; rules.len()];
+    for (rule, reverses) in rules.iter_mut().zip(&mut reverses) {
+        if let ([head], [Step::Call(body)], None) =
+            (&mut rule.heads[..], &mut rule.steps[..], &rule.key)
+            && body.pred == head.pred
+            && let Some(closure) = &mut closures[head.pred.index()]
+            && let (Some(own), Some(other)) = (distinct(terms, *head), distinct(terms, *body))
+            && closure.mirror.iter().zip(other).all(|(&position, var)| own[position] == var)
+        {
+            let arc =
+                *closure.arc.get_or_insert_with(|| companion(head.pred, "arc", predicates, terms));
+            (head.pred, body.pred, *reverses) = (closure.step, arc, true);
+            added.push(copy(rule.clause, *head, arc));
+        }
+    }
+
+    for (number, rule) in rules.iter_mut().enumerate().filter(|&(number, _)| !reverses[number]) {
         for head in &mut rule.heads {
-            match closures[head.pred.index()] {
-                Some((closing, step)) if closing != number => head.pred = step,
-                _ => {}
+            if let Some(closure) = closures[head.pred.index()].as_ref().filter(|c| c.rule != number)
+            {
+                head.pred = closure.arc.unwrap_or(closure.step);
             }
         }
     }
-    rules.splice(0..0, bases);
+    rules.splice(0..0, added);
 }
 
-/// Whether the head is the relational composition of the two literals: each argument is carried
-/// through unchanged, or is a source or a target, and the literals meet in fresh variables.
-fn composes(terms: &Terms, head: Call, first: Call, second: Call) -> bool {
-    let distinct = |call: Call| {
-        let vars: Vec<Var> =
-            terms.args(call.term).iter().map(|&arg| terms.var(arg)).collect::<Option<_>>()?;
-        (vars.iter().collect::<HashSet<_>>().len() == vars.len()).then_some(vars)
+fn companion(of: Pred, word: &str, predicates: &mut Vec<Predicate>, terms: &mut Terms) -> Pred {
+    let Predicate { name, arity, .. } = predicates[of.index()];
+    let name = terms.symbols.intern(&format!("{} ({word})", terms.symbols.text(name)));
+    predicates.push(Predicate { name, arity, role: Role::Auxiliary, input: false });
+    Pred(predicates.len() as u32 - 1)
+}
+
+/// The rule by which `head` holds wherever `from` does.
+fn copy(clause: usize, head: Call, from: Pred) -> Rule {
+    let steps = vec![Step::Call(Call { pred: from, ..head })];
+    Rule { clause, heads: vec![head], steps, key: None }
+}
+
+/// The arguments of a call, if they are distinct variables.
+fn distinct(terms: &Terms, call: Call) -> Option<Vec<Var>> {
+    let vars: Vec<Var> =
+        terms.args(call.term).iter().map(|&arg| terms.var(arg)).collect::<Option<_>>()?;
+    (vars.iter().collect::<HashSet<_>>().len() == vars.len()).then_some(vars)
+}
+
+/// The mirror, if the head is the relational composition of the two literals: each argument is
+/// carried through, or is a source or a target, and the literals meet in fresh variables.
+fn composition(terms: &Terms, head: Call, first: Call, second: Call) -> Option<Vec<usize>> {
+    let (head, first, second) =
+        (distinct(terms, head)?, distinct(terms, first)?, distinct(terms, second)?);
+    let meeting = |fresh: Var, other: &[Var]| {
+        other.iter().position(|&var| var == fresh).filter(|_| !head.contains(&fresh))
     };
-    let (Some(head), Some(first), Some(second)) =
-        (distinct(head), distinct(first), distinct(second))
-    else {
-        return false;
+    let opposite = |position: usize| match (
+        first[position] == head[position],
+        second[position] == head[position],
+    ) {
+        (true, true) => Some(position),
+        (true, false) => meeting(second[position], &first),
+        (false, true) => meeting(first[position], &second),
+        (false, false) => None,
     };
-    let (mut from_first, mut from_second) = (HashSet::new(), HashSet::new());
-    for ((&own, &a), &b) in head.iter().zip(&first).zip(&second) {
-        match (own == a, own == b) {
-            (true, true) => {}
-            (true, false) if !head.contains(&b) => _ = from_second.insert(b),
-            (false, true) if !head.contains(&a) => _ = from_first.insert(a),
-            _ => return false,
-        }
-    }
-    !from_first.is_empty() && from_first == from_second
+    (0..head.len()).map(opposite).collect::<Option<_>>().filter(|_| first != second)
 }

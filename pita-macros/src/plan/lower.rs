@@ -292,7 +292,8 @@ impl Lowering<'_> {
 
     fn negation(&mut self, goal: &Goal, is_used_later: fn(Wanted) -> bool, steps: &mut Steps) {
         // A test binds nothing, so Prolog and logic agree on its negation.
-        let is_test = matches!(goal, Goal::Builtin(builtin, _) if !matches!(builtin, Builtin::Unify | Builtin::Is));
+        let binds = |builtin| matches!(builtin, Builtin::Unify | Builtin::Is);
+        let is_test = matches!(*goal, Goal::Builtin(builtin, _) if !binds(builtin));
         if !is_test && !self.clause.in_library {
             for (var, at, _) in self.variables(goal) {
                 if !is_used_later(self.wanted[var.index()]) {

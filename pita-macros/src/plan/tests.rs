@@ -118,6 +118,19 @@ fn a_doubly_recursive_closure_becomes_linear() {
             "p(K,X,Y) :- p(K,Z,Y), p (step)(K,X,Z)",
         ],
     );
+    assert_rules(
+        "p(X,Y) :- p(Y,X). p(X,Y) :- r(X,Y). p(X,Y) :- p(X,Z), p(Z,Y).",
+        &[
+            "p(X,Y) :- p (step)(X,Y)",
+            "p (step)(X,Y) :- p (arc)(X,Y)",
+            "p (step)(X,Y) :- p (arc)(Y,X)",
+            "p (arc)(X,Y) :- r(X,Y)",
+            "p(X,Y) :- p(X,Z), p (step)(Z,Y)",
+        ],
+    );
+    // Swapping other arguments than the ends of the path does not reverse it.
+    let swapped = rules("p(K,X,Y) :- p(X,K,Y). p(K,X,Y) :- p(K,X,Z), p(K,Z,Y).");
+    assert!(swapped.contains("p (step)(K,X,Y) :- p(X,K,Y)"), "{swapped}");
     for other in [
         "p(X,Y) :- p(X,Z), p(Y,Z).",
         "p(X,Y) :- p(X,Z), p(W,Y).",

@@ -49,8 +49,9 @@ pub(super) fn flatten(stream: TokenStream) -> Vec<TokenTree> {
 }
 
 fn is_doc(group: &Group) -> bool {
+    let first = || group.stream().into_iter().next();
     group.delimiter() == Delimiter::Bracket
-        && matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(word)) if word == "doc")
+        && matches!(first(), Some(TokenTree::Ident(word)) if word == "doc")
 }
 
 fn punct(token: Option<&TokenTree>) -> Option<char> {
@@ -62,7 +63,7 @@ pub(super) fn ends_clause(tokens: &[TokenTree], index: usize) -> bool {
     match &tokens[index] {
         TokenTree::Literal(literal) => literal.to_string().ends_with('.'),
         TokenTree::Punct(stop) if stop.as_char() == '.' => {
-            !matches!(index.checked_sub(1).map(|before| &tokens[before]), Some(TokenTree::Punct(before))
+            !matches!(tokens[..index].last(), Some(TokenTree::Punct(before))
                 if before.spacing() == Spacing::Joint && is_symbol_char(before.as_char()))
         }
         _ => false,

@@ -6,8 +6,8 @@
 use crate::term::{Symbol, Symbols, is_symbol_char, is_word_char, starts_atom, starts_variable};
 use crate::text::{Mistake, Place, Source};
 
-pub(super) const NOT_UTF8: &str = "this text is not UTF-8, and may be in a legacy code page, which a \
-    file does not name; save it as UTF-8";
+pub(super) const NOT_UTF8: &str = "this text is not UTF-8, and may be in a legacy code page, \
+    which a file does not name; save it as UTF-8";
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Lexeme {
