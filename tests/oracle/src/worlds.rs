@@ -182,8 +182,8 @@ fn product(options: &[Vec<usize>], most: usize) -> Option<Vec<Vec<usize>>> {
 /// where it is true, and those where it is not false.
 fn well_founded(rules: &[Rule], atoms: usize, worlds: &[Vec<usize>]) -> (Vec<u64>, Vec<u64>) {
     let holding = |rule: &Rule| {
-        let has = |world: &Vec<usize>| rule.pick.is_none_or(|(choice, pick)| world[choice] == pick);
-        worlds.iter().rfold(0, |bits, world| bits << 1 | u64::from(has(world)))
+        let Some((choice, pick)) = rule.pick else { return u64::MAX };
+        worlds.iter().rfold(0, |bits, world| bits << 1 | u64::from(world[choice] == pick))
     };
     let present: Vec<u64> = rules.iter().map(holding).collect();
     let least_model = |assumed: &[u64]| {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::case::{ACCURACY, Case, Outcome, require, unexpected};
+use crate::case::{ACCURACY, Case, Outcome, require};
 
 const SAMPLES: u64 = 2000;
 
@@ -46,7 +46,8 @@ impl Case {
             return Ok(());
         }
         let Some(estimate) = expected.settle(estimate)? else { return Ok(()) };
-        let again = self.model.estimate(&question, SAMPLES, seed).map_err(unexpected)?;
+        let again =
+            expected.settle(self.model.estimate(&question, SAMPLES, seed))?.unwrap_or(estimate);
         require(again == estimate, format_args!("{estimate:?}, and then {again:?}"))?;
 
         // Six standard errors, and six samples more for where the count is too small to be normal.

@@ -135,7 +135,10 @@ impl Expected {
     pub fn settle<T: Debug>(&self, result: pita::Result<T>) -> Outcome<Option<T>> {
         match result {
             Ok(value) if !self.is_error() => Ok(Some(value)),
-            Err(error) if self.allows(&error) => Ok(None),
+            Err(error) if self.allows(&error) => {
+                println!("refused: {:?}", error.kind());
+                Ok(None)
+            }
             _ => Err(format!("the engine gives {result:?}, the oracle {self:?}")),
         }
     }

@@ -8,8 +8,10 @@ use pita::{
 };
 use pita_oracle::Term;
 
-/// A method that is forced on a formula may blow up, which this limit cuts short.
+/// A method that is forced on a formula may blow up. These limits cut it short, and the comparison
+/// passes over that question. The memory limit also makes the model drop its tables often.
 const FORCED_MEMORY: usize = 2 << 20;
+const FORCED_TIME: Duration = Duration::from_millis(300);
 
 /// A goal and the observations that it is conditioned on.
 pub struct Question {
@@ -80,7 +82,11 @@ impl<P: Program> Subject for Model<P> {
     fn force(&mut self, strategy: u32) {
         self.__force(strategy);
         let limits = Limits::default();
-        self.set_limits(if strategy == 0 { limits } else { limits.with_memory(FORCED_MEMORY) });
+        self.set_limits(if strategy == 0 {
+            limits
+        } else {
+            limits.with_memory(FORCED_MEMORY).with_time(FORCED_TIME)
+        });
     }
 
     fn add(&mut self, heads: &[Term], probabilities: &[f64]) -> Result<Vec<Param>> {

@@ -51,23 +51,23 @@ fn uncertain(draft: &mut Draft, mut facts: Vec<String>, tied: f64) {
 fn graph_of(draft: &mut Draft, most: usize) -> Vec<usize> {
     let edges = edges(draft, most);
     let directed = draft.pick(&[0.0, 0.0, 0.4, 1.0]);
-    let shared = draft.pick(&[0.0, 0.0, 0.0, 0.3]);
+    let (shared, causes) =
+        draft.pick(&[(0.0, 0), (0.0, 0), (0.0, 0), (0.3, 2), (0.4, 5), (0.95, 1)]);
+    let (own_cause, opposite) = (draft.pick(&[0.0, 0.5, 1.0]), draft.pick(&[0.25, 0.25, 1.0]));
     let mut facts = Vec::new();
     for &(a, b) in &edges {
         if draft.chance(shared) {
-            let cause = draft.rng.usize(..2);
-            draft.certain(&format!("via({a}, {b}, {cause})"), "");
+            let via = format!("via({a}, {b}, {})", draft.rng.usize(..causes));
+            if draft.chance(own_cause) { facts.push(via) } else { draft.certain(&via, "") }
         } else if draft.chance(directed) {
             let (a, b) = if draft.chance(0.3) { (b, a) } else { (a, b) };
             facts.push(format!("link({a}, {b})"));
-            facts.extend(draft.chance(0.25).then(|| format!("link({b}, {a})")));
+            facts.extend(draft.chance(opposite).then(|| format!("link({b}, {a})")));
         } else {
             facts.push(format!("edge({a}, {b})"));
         }
     }
-    if shared > 0.0 {
-        facts.extend((0..2).map(|cause| format!("cause({cause})")));
-    }
+    facts.extend((0..causes).map(|cause| format!("cause({cause})")));
     uncertain(draft, facts, 0.25);
     let mut nodes: Vec<usize> = edges.iter().flat_map(|&(a, b)| [a, b]).collect();
     nodes.sort_unstable();
@@ -229,6 +229,17 @@ pub(super) fn fans(draft: &mut Draft) {
         facts.push(format!("fine({item})"));
     }
     uncertain(draft, facts, 0.3);
+}
+
+pub(super) fn rolls(draft: &mut Draft) {
+    for die in 1..=draft.rng.usize(3..=7) {
+        let faces = draft.rng.usize(..2)..=draft.rng.usize(1..=3);
+        let heads: Vec<String> = faces.map(|face| format!("roll({die}, {face})")).collect();
+        match draft.chance(0.2) {
+            true => uncertain(draft, heads, 0.0),
+            false => draft.choice(&heads, ""),
+        }
+    }
 }
 
 pub(super) fn holdings(draft: &mut Draft) {

@@ -50,9 +50,12 @@ fn add_questions(draft: &mut Draft, worlds: &Worlds) {
 
 /// A ground atom of a program that has some. Most are derived, and neither certain nor impossible.
 pub fn atom(worlds: &Worlds, rng: &mut Rng) -> Term {
+    // The oracle's range for `body` shrinks with the facts, and a question may outlive those.
+    let askable = |atom: &&Term| atom.parts().0 != "body" || atom.to_string() == "body([])";
     let mut atoms = worlds.interesting();
+    atoms.retain(askable);
     if atoms.is_empty() || rng.f64() < 0.2 {
-        atoms = worlds.atoms().collect();
+        atoms = worlds.atoms().filter(askable).collect();
     }
     atoms[rng.usize(..atoms.len())].clone()
 }

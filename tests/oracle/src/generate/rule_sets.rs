@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::draft::Draft;
 use super::facts;
-use crate::{Clause, Program, Worlds};
+use crate::{Clause, Program, Term, Worlds};
 
 /// Rules over input predicates. They are compiled once, and then meet any number of fact sets.
 #[derive(Clone, Copy)]
@@ -43,10 +43,11 @@ impl RuleSet {
     /// Writes the rules and random facts as one program.
     pub(super) fn write(&self, draft: &mut Draft) {
         (self.facts)(draft);
-        let facts = draft.text();
-        for (name, arity) in self.inputs {
-            if !facts.contains(&format!("{name}(")) {
-                draft.declare(name, *arity);
+        let facts = Program::read(&draft.text()).clauses;
+        for &(name, arity) in self.inputs {
+            let mut heads = facts.iter().flat_map(|fact| &fact.heads).map(Term::parts);
+            if !heads.any(|(own, args)| own == name && args.len() == arity) {
+                draft.declare(name, arity);
             }
         }
         self.lines().for_each(|line| draft.line(line));
@@ -195,6 +196,15 @@ pub const RULE_SETS: &[RuleSet] = &[
             pair :- fed(X), fed(Y), X < Y.
             idle :- \\+ fed(_)."],
         facts: facts::fans,
+    },
+    RuleSet {
+        name: "running_total",
+        inputs: &[("roll", 2)],
+        rules: &["upto(0, 0).
+            upto(N, S) :- roll(N, V), M is N - 1, upto(M, T), S is T + V.
+            upto(N, S) :- between(1, 7, N), \\+ roll(N, _), M is N - 1, upto(M, S).
+            large :- upto(7, S), S > 3."],
+        facts: facts::rolls,
     },
     RuleSet {
         name: "counting",
