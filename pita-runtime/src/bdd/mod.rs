@@ -12,7 +12,7 @@ pub(crate) use implicants::best_implicants;
 pub(crate) use possible::{possible, subsets};
 
 use self::cudd::{Bdd, Manager};
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::formula::Formula;
 use crate::limits::Watch;
 
@@ -67,18 +67,21 @@ pub(crate) fn build<T>(
     if let Some(method) = only {
         return attempt(method, watch);
     }
-    let methods = [Method::Backward, Method::Forward, Method::Reversed];
-    let methods = &methods[usize::from(!formula.cycles.is_empty())..];
+    let mut methods = vec![Method::Backward, Method::Forward, Method::Reversed];
+    methods.retain(|&method| method != Method::Backward || formula.cycles.is_empty());
     for budget in BUDGETS {
-        for &method in methods {
+        for method in std::mem::take(&mut methods) {
             // Each gate costs something even in the best order.
-            let trial = watch.trial(budget + formula.size() * 400);
+            let budget = budget + formula.size() * 400;
+            let trial = watch.trial(budget);
             let outcome = attempt(method, &trial);
-            watch.tick(trial.work().saturating_sub(watch.work()))?;
-            match outcome {
-                Err(error) if error.kind() == ErrorKind::Limit => watch.check()?,
-                outcome => return outcome,
+            let spent = trial.work() - watch.work();
+            watch.tick(spent)?;
+            if let Some(done) = watch.settle(outcome)? {
+                return Ok(done);
             }
+            // One that has work to spare ran out of memory, and would again.
+            methods.extend((spent > budget).then_some(method));
         }
     }
     attempt(Method::Sifting(20_000), watch)

@@ -64,19 +64,7 @@ impl State {
         }
         let (predicate, args) = self.engine.callee(goal, &[])?;
         let table = self.engine.solve(predicate, &args)?;
-        let mut rows = self.engine.ordered_rows(table);
-        // An answer with variables is also a way for each of its instances to hold.
-        if rows.iter().any(|row| !row.args.iter().all(|arg| arg.is_ground())) {
-            for row in &mut rows {
-                let own = self.engine.solve(predicate, &row.args)?;
-                let general = self
-                    .engine
-                    .rows_of(own)
-                    .find(|(args, _)| *args == row.args)
-                    .map(|(_, why)| why);
-                row.why = general.unwrap_or(row.why);
-            }
-        }
+        let rows = self.engine.instances(table)?;
         let name = self.engine.image.predicate(predicate).name;
         let instance = |Row { args, why }| Instance {
             asked: asked.clone(),

@@ -104,6 +104,34 @@ impl Engine {
         Ok(rows)
     }
 
+    /// The rows of a complete table, each joined with the more general ones: an answer that holds
+    /// variables is also a way for each of its instances to hold.
+    pub(crate) fn instances(&mut self, table: u32) -> Result<Vec<Row>> {
+        let mut rows = self.ordered_rows(table);
+        let open: Vec<Row> = rows
+            .iter()
+            .filter(|row| !row.args.iter().all(|arg| arg.is_ground()))
+            .cloned()
+            .collect();
+        for general in &open {
+            for row in rows.iter_mut().filter(|row| row.args != general.args) {
+                let (mut own, mut other, mut fresh) = (row.args.clone(), general.args.clone(), 0);
+                self.terms.rename_apart(&mut own, &mut fresh);
+                self.terms.rename_apart(&mut other, &mut fresh);
+                let mut unifier = Unifier::default();
+                if unifier.unify(&self.terms, &own, &other) {
+                    unifier.apply(&mut self.terms, &mut own);
+                    self.terms.canonicalise(&mut own);
+                    if own == row.args {
+                        row.why = self.graph.or(row.why, general.why);
+                    }
+                }
+                self.spend(20)?;
+            }
+        }
+        Ok(rows)
+    }
+
     /// `'$once'(Goal)`: in each world, the first solution.
     pub(super) fn once(&mut self, call: Call) -> Result<()> {
         let (key, mut fresh) = self.own_key(call);

@@ -1,0 +1,197 @@
+//! Each method of inference on a problem too large for the oracle, against a direct computation.
+//! The limits are far below what any other method would need, so a shape that is missed fails.
+
+use pita::{Limits, Model, Program, Term};
+
+fn model<P: Program>() -> Model<P> {
+    let mut model = Model::new();
+    model.set_limits(Limits::default().with_memory(64 << 20));
+    model
+}
+
+#[track_caller]
+fn assert_close(found: f64, wanted: f64) {
+    assert!((found - wanted).abs() <= 1e-9 * wanted.abs(), "found {found}, wanted {wanted}");
+}
+
+pita::lpad! {
+    mod net;
+    :- input(edge/2).
+    :- input(link/2).
+
+    arc(X, Y) :- edge(X, Y) ; edge(Y, X).
+    left(X, X).
+    left(X, Y) :- left(X, Z), arc(Z, Y).
+    right(X, X).
+    right(X, Y) :- arc(X, Z), right(Z, Y).
+    double(X, Y) :- arc(X, Y).
+    double(X, Y) :- double(X, Z), double(Z, Y).
+    directed(X, X).
+    directed(X, Y) :- directed(X, Z), edge(Z, Y).
+
+    tie(X, Y) :- edge(X, Y).
+    tie(X, Y) :- tie(Y, X).
+    tied(X, X).
+    tied(X, Y) :- tied(X, Z), tie(Z, Y).
+
+    0.25::storm.
+    0.5::kind(X, Y, old) ; 0.5::kind(X, Y, new) :- link(X, Y).
+    0.6::up(X, Y) :- kind(X, Y, old), not storm.
+    0.8::up(X, Y) :- kind(X, Y, new), not storm.
+    0.4::up(X, Y) :- link(X, Y), storm.
+    served(X, X).
+    served(X, Y) :- served(X, Z), (up(Z, Y) ; up(Y, Z)).
+}
+
+fn clique(size: u32) -> impl Iterator<Item = (u32, u32)> {
+    (0..size).flat_map(|b| (0..b).map(move |a| (a, b)))
+}
+
+fn choose(n: u32, k: u32) -> f64 {
+    (0..k).map(|i| f64::from(n - i) / f64::from(i + 1)).product()
+}
+
+/// That two vertices of a random complete graph are connected, by Gilbert's recurrence.
+fn connected_in_clique(size: u32, p: f64) -> f64 {
+    let apart = |n: u32, k: u32| (1.0 - p).powi((k * (n - k)) as i32);
+    let mut whole = vec![0.0, 1.0];
+    for n in 2..=size {
+        whole.push(
+            1.0 - (1..n)
+                .map(|k| choose(n - 1, k - 1) * whole[k as usize] * apart(n, k))
+                .sum::<f64>(),
+        );
+    }
+    (2..=size).map(|k| choose(size - 2, k - 2) * whole[k as usize] * apart(size, k)).sum()
+}
+
+#[test]
+fn every_way_to_write_reachability_needs_no_bdd() {
+    let mut model: net::Model = model();
+    for (a, b) in clique(9) {
+        model.add(net::edge(a, b), 0.3).unwrap();
+    }
+    for goal in [net::left(0, 8), net::right(0, 8), net::double(0, 8), net::tied(0, 8)] {
+        assert_close(model.prob(goal).unwrap(), connected_in_clique(9, 0.3));
+        assert_eq!(model.stats().bdd_nodes, 0);
+    }
+}
+
+#[test]
+fn a_shared_cause_and_labels_with_choices_of_their_own_are_taken_apart() {
+    let mut model: net::Model = model();
+    for (a, b) in clique(9) {
+        model.add_certain(net::link(a, b)).unwrap();
+    }
+    let (calm, stormy) = (connected_in_clique(9, 0.7), connected_in_clique(9, 0.4));
+    assert_close(model.prob(net::served(0, 8)).unwrap(), 0.75 * calm + 0.25 * stormy);
+    let posterior = model.prob(net::storm().given(net::served(0, 8))).unwrap();
+    assert_close(posterior, 0.25 * stormy / (0.75 * calm + 0.25 * stormy));
+}
+
+#[test]
+fn a_tangle_that_hangs_off_the_way_costs_nothing() {
+    let mut model: net::Model = model();
+    for (a, b) in clique(40) {
+        model.add(net::edge(a, b), 0.5).unwrap();
+    }
+    model.add(net::edge("from", 0), 0.5).unwrap();
+    model.add(net::edge(0, "to"), 0.25).unwrap();
+    assert_close(model.prob(net::left("from", "to")).unwrap(), 0.125);
+}
+
+pita::lpad! {
+    mod uneven;
+    0.5::arc(X, Y) :- between(0, 4, X), between(0, 4, Y), X < Y.
+    0.125::arc(X, Y) :- between(0, 4, X), between(0, 4, Y), X > Y.
+    reach(X, X).
+    reach(X, Y) :- reach(X, Z), arc(Z, Y).
+}
+
+#[test]
+fn opposite_arcs_give_the_same_answers_coupled_as_apart() {
+    // Constants are coupled, and parameters cannot be.
+    let (mut coupled, mut apart): (uneven::Model, net::Model) = (model(), model());
+    for (a, b) in clique(5) {
+        apart.add(net::edge(a, b), 0.5).unwrap();
+        apart.add(net::edge(b, a), 0.125).unwrap();
+    }
+    assert_close(
+        coupled.prob(uneven::reach(2, 0).given(!uneven::reach(2, 3))).unwrap(),
+        apart.prob(net::directed(2, 0).given(!net::directed(2, 3))).unwrap(),
+    );
+}
+
+pita::lpad! {
+    mod totals;
+    0.3::coin(I) :- between(1, 150, I).
+    heads(N) :- aggregate_all(count, coin(_), N).
+
+    1/3::die(I, 1) ; 1/3::die(I, 2) ; 1/3::die(I, 3).
+    sum(0, 0).
+    sum(I, S) :- I > 0, J is I - 1, sum(J, R), die(I, V), S is R + V.
+}
+
+#[test]
+fn counts_and_sums_take_polynomial_time() {
+    let mut model: totals::Model = model();
+    let counts = model.answers(totals::heads(Term::any())).unwrap();
+    assert_eq!(counts.len(), 151);
+    for answer in counts {
+        let k: u32 = answer.arg(0).unwrap();
+        assert_close(
+            answer.probability,
+            choose(150, k) * 0.3_f64.powi(k as i32) * 0.7_f64.powi(150 - k as i32),
+        );
+    }
+    let mut sums = vec![1.0];
+    for _ in 0..50 {
+        let earlier = |sum: usize| {
+            (1..=3).filter_map(|face| sums.get(sum.checked_sub(face)?)).sum::<f64>() / 3.0
+        };
+        sums = (0..sums.len() + 3).map(earlier).collect();
+    }
+    let answers = model.answers(totals::sum(50, Term::any())).unwrap();
+    assert_eq!((answers.len(), model.stats().bdd_nodes), (101, 0));
+    for answer in answers {
+        assert_close(answer.probability, sums[answer.arg::<usize>(1).unwrap()]);
+    }
+}
+
+pita::lpad! {
+    mod weather;
+    0.5::sky(0, wet) ; 0.5::sky(0, dry).
+    0.7::sky(T, wet) ; 0.3::sky(T, dry) :- T > 0, U is T - 1, sky(U, wet).
+    0.2::sky(T, wet) ; 0.8::sky(T, dry) :- T > 0, U is T - 1, sky(U, dry).
+    0.9::umbrella(T) :- sky(T, wet).
+    0.2::umbrella(T) :- sky(T, dry).
+    evidence(umbrella(T), true) :- between(0, 2000, T), T mod 3 =:= 0.
+    evidence(umbrella(T), false) :- between(0, 2000, T), T mod 3 > 0.
+}
+
+#[test]
+fn a_long_observed_chain_is_filtered_and_decoded() {
+    let seen = |day: usize| if day % 3 == 0 { [0.9, 0.2] } else { [0.1, 0.8] };
+    let mut belief = [0.5 * 0.9, 0.5 * 0.2];
+    for day in 1..=2000 {
+        let total = belief[0] + belief[1];
+        let wet = (0.7 * belief[0] + 0.2 * belief[1]) / total;
+        belief = [wet * seen(day)[0], (1.0 - wet) * seen(day)[1]];
+    }
+    let mut model: weather::Model = model();
+    assert_close(
+        model.prob(weather::sky(2000, "wet")).unwrap(),
+        belief[0] / (belief[0] + belief[1]),
+    );
+
+    // The choice of the state that does not hold takes its most probable value.
+    let step = [[0.7 * 0.8, 0.3 * 0.8], [0.2 * 0.7, 0.8 * 0.7]];
+    let shown = |day: usize, state: usize| (seen(day)[state] * [0.8_f64, 0.9][state]).ln();
+    let mut best = [0, 1].map(|state| 0.5_f64.ln() + shown(0, state));
+    for day in 1..=2000 {
+        best = [0, 1].map(|to| {
+            (best[0] + f64::ln(step[0][to])).max(best[1] + f64::ln(step[1][to])) + shown(day, to)
+        });
+    }
+    assert_close(model.mpe([]).unwrap().log_probability, best[0].max(best[1]));
+}
