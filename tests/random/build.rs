@@ -49,7 +49,7 @@ fn test(name: &str, text: &str, check: &str) -> Result<String, Box<dyn Error>> {
          #[test]
          fn {name}() {{
              let text = include_str!({path:?});
-             let model = &|| crate::subject::boxed({name}::Model::new(), &[{named}]);
+             let model = &|| crate::subject::load({name}::Model::new(), &[{named}]);
              crate::{check};
          }}\n"
     ))

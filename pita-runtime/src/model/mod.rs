@@ -73,6 +73,12 @@ impl<P> Model<P> {
         self.state.stats
     }
 
+    /// Forgets the program's type, so that the project's tests of many programs compile only once.
+    #[doc(hidden)]
+    pub fn __untyped(self) -> Model<()> {
+        Model { state: self.state, program: PhantomData }
+    }
+
     /// Restricts the methods of inference, for the project's own tests.
     #[doc(hidden)]
     pub fn __force(&mut self, strategy: u32) {

@@ -21,7 +21,7 @@ pub struct Handle {
 }
 
 pub struct Case {
-    pub model: Box<dyn Subject>,
+    pub model: Subject,
     pub program: Program,
     pub worlds: Worlds,
     pub handles: Vec<Handle>,

@@ -1,10 +1,10 @@
-//! A model of any program behind one trait, so that the comparison is compiled only once.
+//! The model under test, asked in the oracle's terms.
 
 use std::time::Duration;
 
 use pita::{
-    Answer, Bounds, Circuit, Estimate, Explanation, Goal, Limits, Model, Named, Param, Program,
-    Query, Result,
+    Answer, Bounds, Circuit, Estimate, Explanation, Goal, Limits, Model, Named, Param, Query,
+    Result,
 };
 use pita_oracle::Term;
 
@@ -20,34 +20,17 @@ pub struct Question {
 }
 
 /// A new model, and the parameters of its named annotations.
-pub type Loaded = (Box<dyn Subject>, Vec<Param>);
+pub type Loaded = (Subject, Vec<Param>);
 
-pub fn boxed<P: Program + 'static>(model: Model<P>, named: &[Named<P>]) -> Loaded {
+pub fn load<P>(model: Model<P>, named: &[Named<P>]) -> Loaded {
     let mut params = Vec::new();
     for &name in named {
         params.push(model.param(name));
     }
-    (Box::new(model), params)
+    (Subject(model.__untyped()), params)
 }
 
-/// The methods of [`Model`], on the oracle's terms.
-pub trait Subject {
-    fn force(&mut self, strategy: u32);
-    /// Adds a certain fact if there are no probabilities.
-    fn add(&mut self, heads: &[Term], probabilities: &[f64]) -> Result<Vec<Param>>;
-    fn remove(&mut self, atom: &Term) -> Result<bool>;
-    fn remove_param(&mut self, param: Param) -> Result<()>;
-    fn set_all(&mut self, params: &[Param], probabilities: &[f64]) -> Result<()>;
-    fn run(&mut self) -> Result<Vec<Answer>>;
-    fn prob(&mut self, question: &Question) -> Result<f64>;
-    fn answers(&mut self, question: &Question) -> Result<Vec<Answer>>;
-    fn prepare(&mut self, question: &Question) -> Result<Circuit>;
-    fn prepare_all(&mut self, goals: &[Term], observables: &[Term]) -> Result<Circuit>;
-    fn bounds(&mut self, question: &Question, time: Duration) -> Result<Bounds>;
-    fn estimate(&mut self, question: &Question, samples: u64, seed: u64) -> Result<Estimate>;
-    fn mpe(&mut self, observations: &[Term]) -> Result<Explanation>;
-    fn explain(&mut self, goal: &Term, count: usize) -> Result<Vec<Explanation>>;
-}
+pub struct Subject(Model<()>);
 
 pub fn convert(term: &Term) -> pita::Term {
     match term {
@@ -58,93 +41,86 @@ pub fn convert(term: &Term) -> pita::Term {
     }
 }
 
-fn goal<P>(term: &Term) -> Goal<P> {
+fn goal(term: &Term) -> Goal<()> {
     Goal::try_from(convert(term)).unwrap()
 }
 
-fn goals<P>(terms: &[Term]) -> Vec<Goal<P>> {
-    let mut goals = Vec::new();
-    for term in terms {
-        goals.push(goal(term));
-    }
-    goals
+fn goals(terms: &[Term]) -> impl Iterator<Item = Goal<()>> {
+    terms.iter().map(goal)
 }
 
-fn query<P>(question: &Question) -> Query<P> {
-    let mut query = Query::from(goal(&question.goal));
-    for seen in &question.given {
-        query = query.given(goal(seen));
-    }
-    query
+fn query(question: &Question) -> Query<()> {
+    goals(&question.given).fold(goal(&question.goal).into(), Query::given)
 }
 
-impl<P: Program> Subject for Model<P> {
-    fn force(&mut self, strategy: u32) {
-        self.__force(strategy);
+impl Subject {
+    pub fn force(&mut self, strategy: u32) {
+        self.0.__force(strategy);
         let limits = Limits::default();
-        self.set_limits(if strategy == 0 {
+        self.0.set_limits(if strategy == 0 {
             limits
         } else {
             limits.with_memory(FORCED_MEMORY).with_time(FORCED_TIME)
         });
     }
 
-    fn add(&mut self, heads: &[Term], probabilities: &[f64]) -> Result<Vec<Param>> {
+    /// Adds a certain fact if there are no probabilities.
+    pub fn add(&mut self, heads: &[Term], probabilities: &[f64]) -> Result<Vec<Param>> {
         match probabilities {
-            [] => self.add_certain(goal(&heads[0])).map(|()| Vec::new()),
-            [p] => Ok(vec![self.add(goal(&heads[0]), *p)?]),
-            _ => self.add_choice(heads.iter().map(goal).zip(probabilities.iter().copied())),
+            [] => self.0.add_certain(goal(&heads[0])).map(|()| Vec::new()),
+            [p] => Ok(vec![self.0.add(goal(&heads[0]), *p)?]),
+            _ => self.0.add_choice(goals(heads).zip(probabilities.iter().copied())),
         }
     }
 
-    fn remove(&mut self, atom: &Term) -> Result<bool> {
-        self.remove(goal(atom))
+    pub fn remove(&mut self, atom: &Term) -> Result<bool> {
+        self.0.remove(goal(atom))
     }
 
-    fn remove_param(&mut self, param: Param) -> Result<()> {
-        self.remove_param(param)
+    pub fn remove_param(&mut self, param: Param) -> Result<()> {
+        self.0.remove_param(param)
     }
 
-    fn set_all(&mut self, params: &[Param], probabilities: &[f64]) -> Result<()> {
+    pub fn set_all(&mut self, params: &[Param], probabilities: &[f64]) -> Result<()> {
         match (params, probabilities) {
-            (&[param], &[p]) => self.set(param, p),
-            _ => self.set_all(params, probabilities),
+            (&[param], &[p]) => self.0.set(param, p),
+            _ => self.0.set_all(params, probabilities),
         }
     }
 
-    fn run(&mut self) -> Result<Vec<Answer>> {
-        self.run()
+    pub fn run(&mut self) -> Result<Vec<Answer>> {
+        self.0.run()
     }
 
-    fn prob(&mut self, question: &Question) -> Result<f64> {
-        self.prob(query(question))
+    pub fn prob(&mut self, question: &Question) -> Result<f64> {
+        self.0.prob(query(question))
     }
 
-    fn answers(&mut self, question: &Question) -> Result<Vec<Answer>> {
-        self.answers(query(question))
+    pub fn answers(&mut self, question: &Question) -> Result<Vec<Answer>> {
+        self.0.answers(query(question))
     }
 
-    fn prepare(&mut self, question: &Question) -> Result<Circuit> {
-        self.prepare(query(question))
+    pub fn prepare(&mut self, question: &Question) -> Result<Circuit> {
+        self.0.prepare(query(question))
     }
 
-    fn prepare_all(&mut self, asked: &[Term], observables: &[Term]) -> Result<Circuit> {
-        self.prepare_all(goals(asked), goals(observables))
+    pub fn prepare_all(&mut self, asked: &[Term], observables: &[Term]) -> Result<Circuit> {
+        self.0.prepare_all(goals(asked), goals(observables))
     }
 
-    fn bounds(&mut self, question: &Question, time: Duration) -> Result<Bounds> {
-        self.bounds(query(question), time)
+    pub fn bounds(&mut self, question: &Question, time: Duration) -> Result<Bounds> {
+        self.0.bounds(query(question), time)
     }
 
-    fn estimate(&mut self, question: &Question, samples: u64, seed: u64) -> Result<Estimate> {
-        self.estimate(query(question), samples, seed)
+    pub fn estimate(&mut self, question: &Question, samples: u64, seed: u64) -> Result<Estimate> {
+        self.0.estimate(query(question), samples, seed)
     }
 
-    fn mpe(&mut self, observations: &[Term]) -> Result<Explanation> {
-        self.mpe(goals(observations))
+    pub fn mpe(&mut self, observations: &[Term]) -> Result<Explanation> {
+        self.0.mpe(goals(observations))
     }
 
-    fn explain(&mut self, asked: &Term, count: usize) -> Result<Vec<Explanation>> {
-        self.explain(goal(asked), count)
+    pub fn explain(&mut self, asked: &Term, count: usize) -> Result<Vec<Explanation>> {
+        self.0.explain(goal(asked), count)
     }
 }

@@ -76,7 +76,9 @@ pub fn goal(worlds: &Worlds, rng: &mut Rng) -> Term {
         1..=3 => {
             for (i, arg) in args.iter_mut().enumerate() {
                 if rng.f64() < 0.6 && !rule_sets::needs_argument(name, i) {
-                    *arg = Term::Var(format!("X{}", rng.usize(..4)));
+                    // Only arguments of one sort share a variable, or the call would be ill typed.
+                    let sort = if matches!(arg, Term::Int(_)) { "N" } else { "X" };
+                    *arg = Term::Var(format!("{sort}{}", rng.usize(..4)));
                 }
             }
         }
