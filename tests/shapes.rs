@@ -195,3 +195,27 @@ fn a_long_observed_chain_is_filtered_and_decoded() {
     }
     assert_close(model.mpe([]).unwrap().log_probability, best[0].max(best[1]));
 }
+
+pita::lpad! {
+    mod kin;
+
+    0.96::edge(2, 11). 0.91::edge(0, 5). 0.43::edge(5, 3). 0.22::edge(5, 3). 0.9::edge(6, 3).
+    0.49::edge(1, 1). 0.55::edge(6, 1). 0.13::edge(5, 6). 0.39::edge(5, 6). 0.28::edge(2, 1).
+    0.55::edge(2, 5). 0.68::link(0, 11). 0.7::link(4, 5). 0.25::link(1, 10).
+
+    arc(X, Y) :- edge(X, Y).
+    arc(X, Y) :- edge(Y, X).
+    arc(X, Y) :- link(X, Y).
+    peer(X, X) :- member(X, [0, 1, 2, 3, 4, 5, 6, 10, 11]).
+    peer(X, Y) :- arc(A, X), peer(A, B), arc(B, Y).
+}
+
+#[test]
+fn an_elimination_far_costlier_than_its_estimate_gives_way() {
+    let goals = [kin::arc(Term::any(), 2), kin::edge(Term::any(), 5)];
+    let circuit = model().prepare_all(goals, [kin::peer(5, 10), kin::peer(6, 3)]).unwrap();
+    let mut found = [0.0; 2];
+    circuit.evaluator().probs(&mut found).unwrap();
+    assert_close(found[0], 1.0 - 0.04 * 0.72 * 0.45);
+    assert_close(found[1], 1.0 - 0.09 * 0.45);
+}

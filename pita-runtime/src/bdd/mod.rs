@@ -75,7 +75,7 @@ pub(crate) fn build<T>(
             let budget = budget + formula.size() * 400;
             let trial = watch.trial(budget);
             let outcome = attempt(method, &trial);
-            let spent = trial.work() - watch.work();
+            let spent = trial.work().saturating_sub(watch.work());
             watch.tick(spent)?;
             if let Some(done) = watch.settle(outcome)? {
                 return Ok(done);

@@ -32,6 +32,8 @@ const READING: f64 = 20.0;
 const MOST_FILL: usize = 1 << 20;
 /// The work that BDDs get for each gate and input of a formula that does not look narrow.
 const QUICK_TRIAL: f64 = 300.0;
+/// By what factor an elimination may exceed its estimated cost before that counts as wrong.
+const OVERRUN: f64 = 10.0;
 /// The most work that BDDs get to beat a method that is sure to finish.
 const MOST_TRIAL: f64 = 1e8;
 
@@ -225,11 +227,29 @@ impl<'a> Solver<'a> {
         }
         let affordable = trifling + if jointly && was_cyclic { 0.0 } else { CHEAP };
         match plan {
+            Some(Plan::Network(network)) if network.cost <= affordable => {
+                self.try_network(network, problem)
+            }
             Some(method) if method.cost() <= affordable => {
                 self.run(method, &problem).map(Outcome::Solved)
             }
             plan => Ok(Outcome::Left(problem, plan)),
         }
+    }
+
+    /// Runs an elimination that looks cheap. Where many gates meet in one factor its cost may be
+    /// far above the estimate, and then BDDs get their turn first.
+    fn try_network(&mut self, network: Network, problem: Problem) -> Result<Outcome> {
+        let allowed = OVERRUN * (network.cost + 10.0 * READING * problem.formula.size() as f64);
+        let trial = self.watch.trial(allowed as usize);
+        let outcome = network.solve(&problem, &mut self.builder, &trial);
+        if let Some(solution) = self.watch.settle(outcome)? {
+            return Ok(Outcome::Solved(solution));
+        }
+        let families = Families::find(&problem.formula, Kinship::Parents);
+        let mut again = Network::plan(&problem, families, &mut self.builder, self.watch)?;
+        again.iter_mut().for_each(|network| network.cost = allowed);
+        Ok(Outcome::Left(problem, again.map(Plan::Network)))
     }
 
     fn run(&mut self, method: Plan, problem: &Problem) -> Result<Solution> {

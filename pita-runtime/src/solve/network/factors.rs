@@ -254,9 +254,10 @@ impl<'a> Product<'a> {
             return Err(self.watch.out_of_memory());
         }
         self.watch.fit(self.entries * 48 + self.pairing.size * 40 + self.builder.bytes())?;
+        self.watch.tick(50 + self.pairing.size)?;
         self.dense.clear();
         self.dense.resize(self.pairing.size, Value::ZERO);
-        self.watch.tick(50 + self.pairing.size)
+        Ok(())
     }
 
     fn join(&mut self, inputs: [usize; 2], summed: Option<Dim>) -> Result<usize> {
