@@ -6,6 +6,7 @@ mod circuit;
 mod error;
 mod explanation;
 mod formula;
+mod index;
 mod limits;
 mod lists;
 #[cfg(feature = "csv")]

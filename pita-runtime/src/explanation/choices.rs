@@ -1,8 +1,7 @@
 //! The random variables: one choice for each grounding of an annotated clause.
 
-use hashbrown::HashTable;
-
 use crate::error::Result;
+use crate::index::Index;
 use crate::param::{check_probability, remainder};
 use crate::term::{Id, hash_row};
 
@@ -37,7 +36,7 @@ pub(crate) struct Choices {
     choices: Vec<Choice>,
     weights: Vec<Weight>,
     groundings: Vec<Id>,
-    index: HashTable<u32>,
+    index: Index,
 }
 
 impl Choices {
@@ -50,9 +49,9 @@ impl Choices {
         heads: impl FnOnce(&mut Vec<Weight>) -> Result<Option<f64>>,
     ) -> Result<(u32, bool)> {
         let hash = hash_row(clause, grounding.iter().copied());
-        if let Some(&known) = self
+        if let Some(known) = self
             .index
-            .find(hash, |&i| self.get(i).clause == clause && self.grounding(i) == grounding)
+            .find(hash, |i| self.get(i).clause == clause && self.grounding(i) == grounding)
         {
             return Ok((known, false));
         }
@@ -72,11 +71,7 @@ impl Choices {
             variables: grounding.len() as u32,
         });
         self.groundings.extend_from_slice(grounding);
-        let mut index = std::mem::take(&mut self.index);
-        index.insert_unique(hash, number, |&i| {
-            hash_row(self.get(i).clause, self.grounding(i).iter().copied())
-        });
-        self.index = index;
+        self.index.push(hash);
         Ok((number, true))
     }
 
@@ -119,7 +114,7 @@ impl Choices {
         self.choices.capacity() * size_of::<Choice>()
             + self.weights.capacity() * size_of::<Weight>()
             + self.groundings.capacity() * 4
-            + self.index.capacity() * 6
+            + self.index.bytes()
     }
 }
 

@@ -53,9 +53,9 @@ impl Formula {
     fn equation(&mut self, gate: usize, cycle: &Cycle) -> Equation {
         let (inside, outside): (Vec<Lit>, Vec<Lit>) =
             self.inputs(gate).iter().partition(|lit| cycle.gates.contains(&lit.gate()));
-        let inside = inside.into_iter().map(|lit| lit.gate() - cycle.gates.start);
+        let mut inside = inside.into_iter().map(|lit| lit.gate() - cycle.gates.start);
         if self.op(gate) == Some(Op::And) {
-            Equation::from([(inside.last().unwrap_or(BASE), vec![self.joined(Op::And, &outside)])])
+            Equation::from([(inside.next().unwrap_or(BASE), vec![self.joined(Op::And, &outside)])])
         } else {
             inside
                 .map(|input| (input, vec![Lit::TRUE]))

@@ -95,6 +95,7 @@ impl<P> Model<P> {
     }
 
     /// Checks a fact, after which adding it with a valid probability cannot fail.
+    #[cfg(feature = "csv")]
     pub(crate) fn check_fact(&mut self, fact: &Goal<P>) -> Result<()> {
         self.state.fact(&fact.term).map(drop)
     }

@@ -69,7 +69,7 @@ pub(crate) struct Solver<'a> {
 enum Outcome {
     Solved(Solution),
     /// What is left, and the method that would finish it at a high cost.
-    Left(Problem, Option<Plan>),
+    Left(Box<Problem>, Option<Box<Plan>>),
 }
 
 /// A method that is ready to run, and whose cost is known.
@@ -144,7 +144,7 @@ impl<'a> Solver<'a> {
                     {
                         return Ok(solution);
                     }
-                    self.with_bdds(problem, plan)?
+                    self.with_bdds(&problem, plan)?
                 }
             };
             all.evidence = solution.evidence;
@@ -159,7 +159,7 @@ impl<'a> Solver<'a> {
     pub fn finish(&mut self, problem: Problem) -> Result<Solution> {
         match self.by_shape(problem, false)? {
             Outcome::Solved(solution) => Ok(solution),
-            Outcome::Left(problem, plan) => self.with_bdds(problem, plan),
+            Outcome::Left(problem, plan) => self.with_bdds(&problem, plan),
         }
     }
 
@@ -200,7 +200,7 @@ impl<'a> Solver<'a> {
             problem.formula = problem.formula.without_linear_cycles(room, watch)?;
         }
         if !strategy.network || !problem.formula.cycles.is_empty() {
-            return Ok(Outcome::Left(problem, plan));
+            return Ok(Outcome::Left(problem.into(), plan.map(Box::new)));
         }
         let families = Families::find(&problem.formula, Kinship::Parents);
         if (families.tangled || was_cyclic)
@@ -233,7 +233,7 @@ impl<'a> Solver<'a> {
             Some(method) if method.cost() <= affordable => {
                 self.run(method, &problem).map(Outcome::Solved)
             }
-            plan => Ok(Outcome::Left(problem, plan)),
+            plan => Ok(Outcome::Left(problem.into(), plan.map(Box::new))),
         }
     }
 
@@ -266,13 +266,13 @@ impl<'a> Solver<'a> {
     }
 
     /// Solves by BDDs, or by the planned method if they cannot beat it.
-    fn with_bdds(&mut self, problem: Problem, plan: Option<Plan>) -> Result<Solution> {
-        let Some(plan) = plan else { return self.bdds(&problem, self.watch) };
-        if let Some(solution) = self.try_bdds(&problem, plan.cost().min(MOST_TRIAL))? {
+    fn with_bdds(&mut self, problem: &Problem, plan: Option<Box<Plan>>) -> Result<Solution> {
+        let Some(plan) = plan else { return self.bdds(problem, self.watch) };
+        if let Some(solution) = self.try_bdds(problem, plan.cost().min(MOST_TRIAL))? {
             return Ok(solution);
         }
-        let outcome = self.run(plan, &problem);
-        self.watch.settle(outcome)?.map_or_else(|| self.bdds(&problem, self.watch), Ok)
+        let outcome = self.run(*plan, problem);
+        self.watch.settle(outcome)?.map_or_else(|| self.bdds(problem, self.watch), Ok)
     }
 
     fn try_bdds(&mut self, problem: &Problem, work: f64) -> Result<Option<Solution>> {

@@ -1,8 +1,9 @@
 //! Filling tables: calls run depth first, and each cycle of calls runs to a semi-naive fixpoint.
 
+use super::answers::with_canonical;
 use super::engine::{
     Active, At, COMPLETE, Call, Consumer, Engine, Resume, Rows, STALE, UNORDERED, UNSETTLED,
-    VOLATILE, same,
+    VOLATILE,
 };
 use super::program::{INPUT, UNCERTAIN};
 use crate::error::Result;
@@ -10,55 +11,10 @@ use crate::explanation::{Node, Why};
 use crate::stack::{RED_ZONE, SEGMENT};
 use crate::term::Id;
 
-/// Tables with more rows than this get an index.
-const SCAN: u32 = 8;
 /// The stack that any thread can spare without being asked.
 const FREE_STACK: usize = 48 << 10;
 
-/// Runs `work` on a row in canonical form.
-macro_rules! with_canonical {
-    ($engine:ident, $row:ident, $work:expr) => {
-        if Id::any_open($row) {
-            let (mut small, mut large) = ([Id::ANY; 8], Vec::new());
-            let $row = $engine.canonical($row, &mut small, &mut large);
-            $work
-        } else {
-            $work
-        }
-    };
-}
-
 impl Engine {
-    #[inline]
-    fn canonical<'a>(
-        &mut self,
-        row: &[Id],
-        small: &'a mut [Id; 8],
-        large: &'a mut Vec<Id>,
-    ) -> &'a [Id] {
-        let copy = small.get_mut(..row.len()).unwrap_or_else(|| {
-            large.resize(row.len(), Id::ANY);
-            large
-        });
-        // Most open rows hold only distinct variables, which a mask can tell without a walk.
-        let (mut seen, mut simple) = (0_u64, true);
-        for (to, &id) in copy.iter_mut().zip(row) {
-            if id.is_open() {
-                let bit = 1 << (id.index() % 64);
-                simple &= id.is_var() && seen & bit == 0;
-                seen |= bit;
-            } else {
-                *to = id;
-            }
-        }
-        if !simple {
-            copy.copy_from_slice(row);
-            self.terms.canonicalise(copy);
-            self.fuel -= self.terms.work.take() as isize * 3;
-        }
-        copy
-    }
-
     /// The table of a call, complete or active, after running it if it is new.
     #[inline]
     pub(super) fn demand(&mut self, predicate: u32, args: &[Id]) -> Result<u32> {
@@ -176,8 +132,8 @@ impl Engine {
         active.frames.extend_from_slice(frame);
         self.active_bytes += active.bytes();
         self.fuel -= 10;
-        if active.len > 0 && !std::mem::replace(&mut active.queued, true) {
-            self.queue.push(position);
+        if active.len > 0 {
+            self.notify(position);
         }
     }
 
@@ -237,6 +193,7 @@ impl Engine {
         let (mut round, mut frame) = (Vec::new(), Vec::new());
         let mut checkpoint = self.first_checkpoint();
         while self.low == leader {
+            (queued..self.queue.len()).for_each(|i| self.flush(self.queue[i]));
             if self.queue.len() == queued {
                 self.wake(leader)?;
                 if self.queue.len() == queued {
@@ -274,6 +231,7 @@ impl Engine {
     /// Completes the tables from `leader` up.
     #[inline(never)]
     fn complete(&mut self, leader: u32) {
+        (leader..self.height).for_each(|position| self.flush(position));
         let cycle = &self.active[leader as usize..self.height as usize];
         let flags = cycle.iter().fold(0, |flags, active| flags | active.flags) & !UNSETTLED;
         for position in leader..self.height {
@@ -322,90 +280,10 @@ impl Engine {
             *active = Active::default();
             return;
         }
-        if active.index.len() > 0 {
-            active.index.clear();
-        }
+        active.index.clear();
         active.rows.clear();
         active.consumers.clear();
         active.frames.clear();
         (active.len, active.up_to_date, active.queued) = (0, 0, false);
-    }
-
-    /// Adds an answer to the table of the rule's call, or joins its explanation into a known one.
-    ///
-    /// # Errors
-    ///
-    /// If the query has reached a limit.
-    #[inline(never)]
-    pub fn answer(&mut self, at: &At, args: &[Id]) -> Result<()> {
-        with_canonical!(self, args, self.insert(at.call.0, args, at.why));
-        self.spend(4).map_err(|error| self.fault(at, error))
-    }
-
-    #[inline]
-    fn insert(&mut self, position: u32, args: &[Id], why: Why) {
-        let active = &mut self.active[position as usize];
-        let stride = active.stride();
-        let is_it = |i: u32| same(&active.rows[i as usize * stride..], args);
-        let known = if active.len <= SCAN {
-            (0..active.len).find(|&i| is_it(i)).map(|i| (i, !active.uncertain))
-        } else {
-            active.index.find(args, is_it)
-        };
-        match known {
-            Some((_, true)) => {}
-            Some((i, false)) => {
-                let atom = Why(active.rows[i as usize * stride + args.len()].0);
-                active.proved |= self.graph.join(atom, why) == Why::TRUE && active.ground;
-            }
-            None if !active.uncertain => self.add_row(position, args, Why::TRUE),
-            None => {
-                let sleeper =
-                    if active.asleep.is_empty() { None } else { active.asleep.remove(args) };
-                let atom = match sleeper {
-                    Some(atom) => (self.graph.join(atom, why), atom).1,
-                    None if why == Why::TRUE => why,
-                    None => self.graph.atom(why),
-                };
-                if let Some(any) = self.tables[active.table as usize].any {
-                    self.graph.join(any, atom);
-                }
-                self.add_row(position, args, atom);
-            }
-        }
-    }
-
-    #[inline]
-    pub(super) fn add_row(&mut self, position: u32, args: &[Id], why: Why) {
-        let active = &mut self.active[position as usize];
-        let before = active.bytes();
-        active.rows.extend(args.iter().copied());
-        if active.uncertain {
-            active.rows.push(Id(why.0));
-        }
-        active.proved |= active.ground && why == Why::TRUE;
-        active.len += 1;
-        active.index_rows();
-        active.up_to_date = 0;
-        if !active.consumers.is_empty() && !std::mem::replace(&mut active.queued, true) {
-            self.queue.push(position);
-        }
-        self.active_bytes += active.bytes() - before;
-        self.tallies[self.tables[active.table as usize].predicate as usize].derived += 1;
-        self.answers += 1;
-    }
-}
-
-impl Active {
-    /// Adds the rows that the index lacks.
-    #[inline]
-    pub(super) fn index_rows(&mut self) {
-        if self.len > SCAN {
-            for i in self.index.len() as u32..self.len {
-                let row = &self.rows[i as usize * self.stride()..];
-                let certain = !self.uncertain || Why(row[self.arity].0) == Why::TRUE;
-                self.index.insert(&row[..self.arity], i, certain);
-            }
-        }
     }
 }

@@ -1,6 +1,5 @@
 //! The engine's state: tables, their rows, and the limits on them.
 
-use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
 use super::facts::Entries;
@@ -10,6 +9,7 @@ use super::program::{Code, HIDDEN, Image, UNCERTAIN};
 use super::row_index::RowIndex;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::{Graph, Why};
+use crate::index::Index;
 use crate::limits::Watch;
 use crate::term::{Id, Term, Terms, hash_row};
 
@@ -106,6 +106,8 @@ pub(super) struct Active {
     pub rows: Vec<Id>,
     /// Finds a row by its arguments, once there are too many to scan.
     pub index: RowIndex,
+    /// Answers of a large table that wait to be inserted together, each with its explanation.
+    pub pending: Vec<Id>,
     pub consumers: Vec<Consumer>,
     /// The consumers before this one have seen every row.
     pub up_to_date: usize,
@@ -173,7 +175,7 @@ pub struct Engine {
     pub(super) spare_rows: Vec<Vec<Id>>,
 
     pub(super) tables: Vec<CallTable>,
-    pub(super) table_index: HashTable<u32>,
+    pub(super) table_index: Index,
     pub(super) keys: Vec<Id>,
     pub(super) rows: Vec<Id>,
 
@@ -218,7 +220,7 @@ impl Engine {
             found: Vec::new(),
             spare_rows: Vec::new(),
             tables: Vec::new(),
-            table_index: HashTable::new(),
+            table_index: Index::default(),
             keys: Vec::new(),
             rows: Vec::new(),
             active: Vec::new(),
@@ -252,11 +254,10 @@ impl Engine {
     /// The table of this call, whose arguments are in canonical form.
     #[inline]
     pub(super) fn find_table(&self, predicate: u32, key: &[Id]) -> Option<u32> {
-        let found = self.table_index.find(hash_row(predicate, key.iter().copied()), |&i| {
+        self.table_index.find(hash_row(predicate, key.iter().copied()), |i| {
             let table = &self.tables[i as usize];
             table.predicate == predicate && same(&self.keys[table.key as usize..], key)
-        });
-        found.copied()
+        })
     }
 
     pub(super) fn add_table(&mut self, predicate: u32, key: &[Id]) -> u32 {
@@ -273,13 +274,7 @@ impl Engine {
             flags: 0,
         });
         self.keys.extend_from_slice(key);
-        let Self { tables, keys, image, .. } = self;
-        let hash = |&i: &u32| {
-            let table = &tables[i as usize];
-            let key = &keys[table.key as usize..][..image.predicate(table.predicate).arity];
-            hash_row(table.predicate, key.iter().copied())
-        };
-        self.table_index.insert_unique(hash(&number), number, hash);
+        self.table_index.push(hash_row(predicate, key.iter().copied()));
         number
     }
 
@@ -451,7 +446,7 @@ impl Engine {
             + self.graph.bytes()
             + self.inputs.size()
             + self.tables.capacity() * size_of::<CallTable>()
-            + self.table_index.capacity() * 6
+            + self.table_index.bytes()
             + (self.keys.capacity() + self.rows.capacity() + self.queue.capacity()) * 4
             + self.active.capacity() * size_of::<Active>()
             + self.active_bytes

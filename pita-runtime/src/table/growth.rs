@@ -159,7 +159,7 @@ impl Engine {
         }
         let impossible = self.is_impossible(at.call, at.why)?;
         self.growth.height_checks += u32::from(!impossible);
-        if !impossible && self.growth.height_checks % 3 == 0 {
+        if !impossible && self.growth.height_checks.is_multiple_of(3) {
             self.growth.next_height = self.height.saturating_mul(16);
         }
         Ok(impossible)

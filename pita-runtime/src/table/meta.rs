@@ -87,6 +87,9 @@ impl Engine {
                 format!("recursion through {by}: its goal needs the result that it is computing");
             return Err(Error::new(ErrorKind::Program, message));
         }
+        if template.is_empty() && self.rows_of(table).all(|(_, why)| why == Why::TRUE) {
+            return Ok(self.rows_of(table).map(|(_, why)| Row { args: Vec::new(), why }).collect());
+        }
         let mut rows = self.ordered_rows(table);
         for row in &mut rows {
             let (mut unifier, mut instance) = (Unifier::default(), template.to_vec());

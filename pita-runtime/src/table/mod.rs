@@ -4,6 +4,7 @@
 //! the generated rule functions, and [`rule`] is what those functions call back.
 
 mod aggregate;
+mod answers;
 mod builtins;
 mod calls;
 mod engine;

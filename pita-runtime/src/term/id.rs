@@ -98,8 +98,6 @@ pub(crate) fn hash_row(seed: u32, row: impl IntoIterator<Item = Id>) -> u64 {
     let mix = |hash: u64, word: u32| hash.wrapping_add(u64::from(word)).wrapping_mul(ODD);
     let (hash, last) =
         row.into_iter().fold((ODD, seed), |(hash, word), id| (mix(hash, word), id.0));
-    let near = u64::from(last & NEAR) >> 3;
-    // A table takes its slot from the low bits and a tag from the top seven, while a product's best
-    // bits are the high ones.
-    mix(hash, last & !NEAR).rotate_left(26).wrapping_add(near | near << 57)
+    // An index takes its slot from the low bits, while a product's best bits are the high ones.
+    mix(hash, last & !NEAR).rotate_left(26).wrapping_add(u64::from(last & NEAR) >> 3)
 }

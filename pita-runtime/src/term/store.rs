@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 
-use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::id::{Id, Kind, hash_row};
 use super::number::Number;
+use crate::index::Index;
 
 /// Every program's first two atoms.
 pub(crate) const NIL: Id = Id::new(Kind::Atom, 0);
@@ -43,13 +43,13 @@ pub(crate) enum View<'a> {
 #[derive(Default)]
 pub(crate) struct Terms {
     names: Vec<Cow<'static, str>>,
-    name_index: HashTable<u32>,
+    name_index: Index,
     name_bytes: usize,
     boxes: Vec<Boxed>,
     box_index: FxHashMap<Boxed, u32>,
     nodes: Vec<Node>,
     args: Vec<Id>,
-    node_index: HashTable<u32>,
+    node_index: Index,
     /// Nodes visited by operations on whole terms, until the engine collects the count.
     pub work: std::cell::Cell<usize>,
 }
@@ -76,12 +76,11 @@ impl Terms {
 
     pub fn atom(&mut self, name: &str) -> Id {
         let Self { names, name_index, .. } = self;
-        let hash = |i: &u32| FxBuildHasher.hash_one(&*names[*i as usize]);
-        for i in name_index.len() as u32..names.len() as u32 {
-            name_index.insert_unique(hash(&i), i, hash);
-        }
-        let known = name_index.find(FxBuildHasher.hash_one(name), |&i| names[i as usize] == name);
-        let index = known.map_or(names.len(), |&i| i as usize);
+        names[name_index.len()..]
+            .iter()
+            .for_each(|name| name_index.push(FxBuildHasher.hash_one(&**name)));
+        let known = name_index.find(FxBuildHasher.hash_one(name), |i| names[i as usize] == name);
+        let index = known.map_or(names.len(), |i| i as usize);
         if index == names.len() {
             names.push(Cow::Owned(name.to_owned()));
             self.name_bytes += name.len() + 16;
@@ -124,17 +123,15 @@ impl Terms {
             return name;
         }
         let Self { nodes, args: stored, node_index, .. } = self;
-        let parts = |i: &u32| {
-            let node = nodes[*i as usize];
-            (node.name, &stored[node.start as usize..][..node.arity as usize])
-        };
-        let hash = |(name, args): (Id, &[Id])| hash_row(name.0, args.iter().copied());
-        for i in node_index.len() as u32..nodes.len() as u32 {
-            node_index.insert_unique(hash(parts(&i)), i, |i| hash(parts(i)));
-        }
-        let known = node_index.find(hash((name, args)), |i| parts(i) == (name, args));
-        let index = known.map_or(nodes.len(), |&i| i as usize);
-        if index == nodes.len() {
+        let parts =
+            |node: &Node| (node.name, &stored[node.start as usize..][..node.arity as usize]);
+        let hash_of = |(name, args): (Id, &[Id])| hash_row(name.0, args.iter().copied());
+        nodes[node_index.len()..].iter().for_each(|node| node_index.push(hash_of(parts(node))));
+        let hash = hash_of((name, args));
+        let known = node_index.find(hash, |i| parts(&nodes[i as usize]) == (name, args));
+        let index = known.map_or(nodes.len(), |i| i as usize);
+        if known.is_none() {
+            node_index.push(hash);
             self.push_compound(name, args);
         }
         Id::new(if Id::any_open(args) { Kind::OpenCompound } else { Kind::Compound }, index)
@@ -223,6 +220,7 @@ impl Terms {
             + self.box_index.capacity() * 28
             + self.nodes.capacity() * 16
             + self.args.capacity() * 4
-            + (self.name_index.capacity() + self.node_index.capacity()) * 6
+            + self.name_index.bytes()
+            + self.node_index.bytes()
     }
 }

@@ -70,9 +70,9 @@ pub(super) fn find(
     let (gates, linear, picks) = (formula.gates.len(), linear_gates(formula), formula.picks());
     let (mut sets, mut is_output) = (Sets::new(gates), vec![false; gates]);
     formula.roots.iter().for_each(|root| is_output[root.gate()] = true);
-    for gate in 1..gates {
+    for (gate, &is_linear) in linear.iter().enumerate() {
         for input in formula.inputs(gate) {
-            if linear[gate] {
+            if is_linear {
                 sets.join(gate as u32, input.gate() as u32);
             } else {
                 is_output[input.gate()] = true;
