@@ -65,21 +65,18 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let outcome = arguments().and_then(|arguments| match arguments {
-        Some(arguments) => run(&arguments),
-        None => Ok(println!("{USAGE}")),
-    });
-    if let Err(error) = &outcome {
+    if let Err(error) = arguments().and_then(|arguments| run(&arguments)) {
         eprintln!("error: {error}");
+        return ExitCode::FAILURE;
     }
-    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    ExitCode::SUCCESS
 }
 
-/// `None` if the user asks for help.
-fn arguments() -> Result<Option<Arguments>> {
+fn arguments() -> Result<Arguments> {
     let mut parser = pico_args::Arguments::from_env();
     if parser.contains(["-h", "--help"]) {
-        return Ok(None);
+        println!("{USAGE}");
+        std::process::exit(0);
     }
     // Node names are atoms even where they look like numbers, as they are on the command line.
     let mut csv = Csv::new(["from", "to"]).probability("probability").atoms("from").atoms("to");
@@ -94,10 +91,11 @@ fn arguments() -> Result<Option<Arguments>> {
         csv = csv.separator(separator);
     }
     csv = csv.skip(parser.opt_value_from_str("--skip")?.unwrap_or(0));
+    let seconds = parser.opt_value_from_str("--seconds")?.unwrap_or(30.0);
     let time =
-        Duration::try_from_secs_f64(parser.opt_value_from_str("--seconds")?.unwrap_or(30.0))?;
+        Duration::try_from_secs_f64(seconds).map_err(|error| format!("--seconds: {error}"))?;
     let words = parser.finish().iter().map(|word| word.to_string_lossy().into_owned()).collect();
-    Ok(Some(Arguments { csv, time, words }))
+    Ok(Arguments { csv, time, words })
 }
 
 fn run(Arguments { csv, time, words }: &Arguments) -> Result<()> {

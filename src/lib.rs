@@ -34,3 +34,7 @@ pub use pita_runtime::{
     Limits, Model, Named, Param, Phase, Program, Progress, Query, Result, Stats, Term,
 };
 pub use pita_runtime::{Circuit, Evaluator};
+
+#[cfg(all(doctest, feature = "csv"))]
+#[doc = include_str!("../docs/loading.md")]
+struct Loading;

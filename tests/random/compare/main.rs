@@ -1,11 +1,6 @@
 //! Compares the engine with the oracle, under each of the engine's strategies.
 //!
-//! | variable | default | sets |
-//! | --- | --- | --- |
-//! | `PITA_SEED` | 0 | the first seed |
-//! | `PITA_PROGRAMS` | 200 | how many random programs are compiled |
-//! | `PITA_FACT_SETS` | 10 | how many random sets of facts each fixed rule set meets |
-//! | `PITA_PROGRAM_FILE` | | the absolute path of a program to compare instead, to minimise a fault |
+//! `docs/testing.md` lists the settings.
 
 mod approximate;
 mod case;
