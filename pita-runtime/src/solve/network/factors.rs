@@ -8,7 +8,7 @@ use crate::limits::Watch;
 const NONE: u32 = u32::MAX;
 
 /// A family's state, or the atoms that some of its factors have contributed so far.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Dim(u32);
 
 impl Dim {

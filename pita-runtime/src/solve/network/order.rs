@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
+use super::factors::Dim;
 use super::tables::Tables;
 use crate::error::Result;
 use crate::limits::Watch;
@@ -30,12 +31,13 @@ pub(super) fn plan(
     Ok(best)
 }
 
-/// Families are neighbours if some factor has both.
+/// A family's neighbours are the dimensions that share a factor with it. One family may give two:
+/// its state, and what has been contributed to it.
 struct Graph {
     sizes: Vec<u64>,
-    /// These lists may still hold eliminated families.
-    neighbours: Vec<Vec<u32>>,
-    edges: FxHashSet<(u32, u32)>,
+    /// These lists may still hold dimensions of eliminated families.
+    neighbours: Vec<Vec<Dim>>,
+    edges: FxHashSet<(u32, Dim)>,
     /// The size of the factor over a family and its neighbours.
     widths: Vec<u64>,
     gone: Vec<bool>,
@@ -43,38 +45,29 @@ struct Graph {
 
 impl Graph {
     fn new(tables: &Tables) -> Self {
-        // A family with contributions may stand in a factor twice.
-        let size = |family: u32| {
-            logarithm(tables.size(family)) * if tables.unions[family].is_empty() { 4 } else { 5 }
-                / 4
-        };
-        let sizes: Vec<u64> =
-            (0..tables.states.len() as u32).map(|family| size(family) + 1).collect();
+        let families = 0..tables.states.len() as u32;
+        let sizes: Vec<u64> = families.map(|family| logarithm(tables.size(family)) + 1).collect();
         let (neighbours, gone) = (vec![Vec::new(); sizes.len()], vec![false; sizes.len()]);
-        let edges = FxHashSet::with_capacity_and_hasher(sizes.len() * 2, Default::default());
+        let edges = FxHashSet::with_capacity_and_hasher(sizes.len() * 4, Default::default());
         let mut graph = Self { widths: sizes.clone(), sizes, neighbours, edges, gone };
-        let mut clique = Vec::new();
-        for factor in &tables.factors {
-            clique.clear();
-            clique.extend(factor.dims.iter().map(|dim| dim.family()));
-            graph.connect(&clique);
-        }
+        tables.factors.iter().for_each(|factor| graph.connect(&factor.dims));
         graph
     }
 
-    fn connect(&mut self, clique: &[u32]) {
-        for (a, b) in pairs(clique) {
-            if self.edges.insert((a, b)) {
-                for (a, b) in [(a, b), (b, a)] {
-                    self.neighbours[a as usize].push(b);
-                    self.widths[a as usize] += self.sizes[b as usize];
-                }
+    fn connect(&mut self, clique: &[Dim]) {
+        for (family, dim) in pairs(clique)
+            .filter(|(a, b)| a.family() != b.family())
+            .flat_map(|(a, b)| [(a.family(), b), (b.family(), a)])
+        {
+            if self.edges.insert((family, dim)) {
+                self.neighbours[family as usize].push(dim);
+                self.widths[family as usize] += self.sizes[dim.family() as usize];
             }
         }
     }
 
-    fn live_neighbours(&mut self, family: u32) -> &[u32] {
-        self.neighbours[family as usize].retain(|&other| !self.gone[other as usize]);
+    fn live_neighbours(&mut self, family: u32) -> &[Dim] {
+        self.neighbours[family as usize].retain(|other| !self.gone[other.family() as usize]);
         &self.neighbours[family as usize]
     }
 
@@ -83,9 +76,11 @@ impl Graph {
         if self.widths[family as usize] > WIDEST || self.live_neighbours(family).len() > 32 {
             return u64::MAX;
         }
-        let missing =
-            pairs(&self.neighbours[family as usize]).filter(|edge| !self.edges.contains(edge));
-        missing.map(|(a, b)| self.sizes[a as usize] + self.sizes[b as usize]).sum()
+        let missing = pairs(&self.neighbours[family as usize])
+            .filter(|&(a, b)| a.family() != b.family() && !self.edges.contains(&(a.family(), b)));
+        missing
+            .map(|(a, b)| self.sizes[a.family() as usize] + self.sizes[b.family() as usize])
+            .sum()
     }
 
     /// Eliminates greedily: the narrowest family first, or the one with the least fill.
@@ -116,8 +111,11 @@ impl Graph {
             self.gone[family as usize] = true;
             let clique = std::mem::take(&mut self.neighbours[family as usize]);
             self.connect(&clique);
-            for &other in &clique {
-                self.widths[other as usize] -= self.sizes[family as usize];
+            for other in clique.iter().map(|dim| dim.family()) {
+                let lost = [Dim::state(family), Dim::contribution(family)]
+                    .into_iter()
+                    .filter(|&dim| self.edges.remove(&(other, dim)));
+                self.widths[other as usize] -= lost.count() as u64 * self.sizes[family as usize];
                 keys[other as usize] = key(&mut self, other);
                 queue.push(keys[other as usize]);
             }
@@ -127,11 +125,8 @@ impl Graph {
     }
 }
 
-fn pairs(clique: &[u32]) -> impl Iterator<Item = (u32, u32)> {
-    clique
-        .iter()
-        .enumerate()
-        .flat_map(|(i, &a)| clique[..i].iter().map(move |&b| (a.min(b), a.max(b))))
+fn pairs(clique: &[Dim]) -> impl Iterator<Item = (Dim, Dim)> {
+    clique.iter().enumerate().flat_map(|(i, &a)| clique[..i].iter().map(move |&b| (a, b)))
 }
 
 /// Exact at powers of two, and a straight line between them.
