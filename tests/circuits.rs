@@ -350,3 +350,19 @@ fn parallel_batches_equal_those_of_one_thread() -> Result<()> {
     assert!(alone.iter().zip(shared).all(|(a, b)| a.to_bits() == b.to_bits()));
     Ok(())
 }
+
+pita::lpad! {
+    mod paradox;
+
+    param(rain, 0.3)::wet.
+    0.5::seen.
+    liar :- wet, not liar.
+    liar :- not wet, not liar.
+}
+
+#[test]
+fn a_goal_that_is_undefined_in_every_world_is_not_blamed_on_the_evidence() {
+    let circuit = paradox::Model::new().prepare(paradox::liar().given(paradox::seen()));
+    let outcome = circuit.and_then(|circuit| circuit.evaluator().prob());
+    assert_eq!(outcome.unwrap_err().kind(), pita::ErrorKind::Unsound);
+}

@@ -62,15 +62,14 @@ impl State {
                 (whys(&this.derive_all(goals)?), whys(&this.derive_all(observables)?));
             let evidence = this.evidence(given)?;
             let tape = this.tape(Roots { goals, evidence: whys(&evidence), observables })?;
+            let horizon = this.engine.inputs.horizon;
+            let circuit = Circuit::new(Tape::clone(&tape), this.id, horizon, this.values(&tape));
             if tape.evidence == Some(0) {
+                // Undefined worlds do not count towards the evidence, so they may be the cause.
+                circuit.evaluator().likelihood()?;
                 return Err(this.conflict(&evidence));
             }
-            Ok(Circuit::new(
-                Tape::clone(&tape),
-                this.id,
-                this.engine.inputs.horizon,
-                this.values(&tape),
-            ))
+            Ok(circuit)
         })
     }
 
