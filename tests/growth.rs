@@ -14,6 +14,11 @@ pita::lpad! {
     stack(0, Seen, N) :- length(Seen, N).
     stack(K, Seen, N) :- K > 0, not memberchk(done, Seen), J is K - 1, stack(J, [K | Seen], N).
 
+    // Each answer is the one before with one more element, and has the same open tail.
+    open(0, Tail, Tail).
+    open(N, [N | Rest], Tail) :- N > 0, M is N - 1, open(M, Rest, Tail).
+    closed(N, Length) :- open(N, List, Tail), Tail = [end], length(List, Length).
+
     // What stops the answers lies in their own cycle.
     upto(0).
     0.5::upto(Y) :- upto(X), not enough(X), Y is X + 1.
@@ -36,6 +41,13 @@ fn growing_calls_are_abstracted_only_where_that_is_sound() {
     assert_eq!(model.prob(bounded::wide("b")).unwrap(), 0.0);
     let empty: [i32; 0] = [];
     assert_eq!(model.prob(bounded::stack(2000, empty, 2000)).unwrap(), 1.0);
+}
+
+#[test]
+fn a_difference_list_grows_in_linear_time() {
+    let mut model = bounded::Model::new();
+    model.set_limits(Limits::default().with_rows(500_000));
+    assert_eq!(model.prob(bounded::closed(20_000, 20_001)).unwrap(), 1.0);
 }
 
 #[test]

@@ -16,11 +16,12 @@ pub(crate) fn possible(formula: &Formula, watch: &Watch) -> Result<Vec<bool>> {
 /// The ways for these explanations to hold or fail that some world has, as a tree with one level
 /// for each explanation, and in it `(the parent in the level before, whether it holds)`.
 pub(crate) fn subsets(graph: &Graph, whys: &[Why], watch: &Watch) -> Result<Vec<Vec<(u32, bool)>>> {
-    let formula = Formula::of(graph, whys, watch)?;
+    // The last explanation comes first in the order, so that each narrows the worlds from above.
+    let formula = Formula::of(graph, &whys.iter().rev().copied().collect::<Vec<_>>(), watch)?;
     let most = watch.limits().rows / 16;
     let levels = build(&formula, None, watch, |manager, _, roots| {
         let (mut levels, mut worlds) = (Vec::new(), vec![manager.one()]);
-        for [lower, upper] in roots {
+        for [lower, upper] in roots.into_iter().rev() {
             let (mut level, mut narrower) = (Vec::new(), Vec::new());
             for (worlds, parent) in worlds.iter().zip(0..) {
                 for (part, holds) in [(worlds.and(&upper)?, true), (worlds.and(&!&lower)?, false)] {

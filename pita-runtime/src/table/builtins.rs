@@ -83,6 +83,9 @@ impl<'a> Builtin<'a> {
         let (args, fresh) = engine.own_key(call);
         let mut this = Self { engine, call, args, fresh };
         builtin(&mut this).map_err(|error| {
+            if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled) {
+                return error;
+            }
             let name = this.engine.indicator(this.engine.predicate_of(call));
             Error::new(error.kind(), format!("in `{name}`: {error}"))
         })

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::facts::Entries;
 use super::growth::Growth;
 use super::inputs::Inputs;
-use super::program::{Code, HIDDEN, Image, UNCERTAIN};
+use super::program::{Code, GROWS, HIDDEN, Image, UNCERTAIN};
 use super::row_index::RowIndex;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::{Graph, Why};
@@ -416,8 +416,10 @@ impl Engine {
 
     fn name_growth(&self, error: &Error) -> Error {
         let weight = |&(tally, number): &(&Tally, u32)| {
-            // A hidden predicate is named only if it has done far more than any of the user's.
-            tally.derived >> if self.image.predicate(number).is(HIDDEN) { 4 } else { 0 }
+            // One that is hidden, or cannot grow by itself, is named only if it has done far more.
+            let predicate = self.image.predicate(number);
+            tally.derived
+                >> (4 * u8::from(predicate.is(HIDDEN)) + 4 * u8::from(!predicate.is(GROWS)))
         };
         let Some((tally, number)) = self.tallies.iter().zip(0..).max_by_key(weight) else {
             return error.clone();

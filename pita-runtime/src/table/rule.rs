@@ -235,9 +235,20 @@ impl Engine {
         terms: &[Id],
         row: &[Id],
     ) -> bool {
-        let (mut row, mut fresh) = (row.to_vec(), frame.len().max(at.fresh as usize));
+        let (mut row, mut terms, own) =
+            (row.to_vec(), terms.to_vec(), frame.len().max(at.fresh as usize));
+        // Renaming copies a term, so the side with the smaller terms gives way.
+        let depth =
+            |ids: &[Id]| ids.iter().filter(|id| id.is_open()).map(|&id| self.terms.depth(id)).max();
+        let row_stays = depth(&row) > depth(frame).max(depth(&terms));
+        let mut fresh = if row_stays { 0 } else { own };
         self.terms.rename_apart(&mut row, &mut fresh);
-        self.unify_open(at, frame, terms, &row, fresh)
+        if row_stays {
+            self.terms.shift(frame, fresh);
+            self.terms.shift(&mut terms, fresh);
+            fresh += own;
+        }
+        self.unify_open(at, frame, &terms, &row, fresh)
     }
 
     /// `a = b`, for terms built from the frame's values.

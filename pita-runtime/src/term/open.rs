@@ -1,7 +1,9 @@
 //! Terms that hold variables: substitution, renaming and unification.
 //!
 //! A variable is only a number, which means something within one row or one rule's frame. Terms
-//! share their parts, so each walk remembers the deep nodes that it has seen.
+//! share their parts, so each walk remembers the deep nodes that it has seen, and it passes over
+//! those whose variables all lie below the ones that change. A long list with an open tail can thus
+//! grow by one element in constant time.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,16 +19,18 @@ type Memo = FxHashMap<Id, Id>;
 impl Terms {
     /// Replaces each variable by what `value` gives for its number.
     pub fn substitute(&mut self, term: Id, value: &mut impl FnMut(usize) -> Id) -> Id {
-        self.rewrite(term, &mut Memo::default(), &mut |_, var| value(var))
+        self.rewrite(term, 0, &mut Memo::default(), &mut |_, var| value(var))
     }
 
+    /// Replaces the variables numbered `from` and above.
     fn rewrite(
         &mut self,
         term: Id,
+        from: usize,
         memo: &mut Memo,
         value: &mut dyn FnMut(&mut Self, usize) -> Id,
     ) -> Id {
-        if !term.is_open() {
+        if self.ceiling(&[term]) <= from {
             return term;
         }
         if term.is_var() {
@@ -38,10 +42,12 @@ impl Terms {
         {
             return done;
         }
-        self.spend(4);
+        self.spend(12);
         let (name, args) = self.functor(term);
         let mut args = args.to_vec();
-        descend(depth, || args.iter_mut().for_each(|arg| *arg = self.rewrite(*arg, memo, value)));
+        descend(depth, || {
+            args.iter_mut().for_each(|arg| *arg = self.rewrite(*arg, from, memo, value))
+        });
         let done = self.compound(name, &args);
         if depth > SHALLOW {
             memo.insert(term, done);
@@ -70,7 +76,11 @@ impl Terms {
     pub fn canonicalise(&mut self, row: &mut [Id]) {
         let nested: Vec<Id> =
             row.iter().copied().filter(|id| id.is_open() && !id.is_var()).collect();
-        let nested = if nested.is_empty() { nested } else { self.variables(&nested) };
+        let nested = match self.ceiling(&nested) {
+            0 => nested,
+            1 => vec![Id::var(0)],
+            _ => self.variables(&nested),
+        };
         let mut shared = !nested.is_empty();
         for i in 0..row.len() {
             let id = row[i];
@@ -82,7 +92,7 @@ impl Terms {
                 }
             }
         }
-        if shared {
+        if shared && self.ceiling(row) > 1 {
             let mut numbers = FxHashMap::default();
             for id in row {
                 *id = self.substitute(*id, &mut |var| {
@@ -96,15 +106,20 @@ impl Terms {
     /// Moves the variables of a canonical row to fresh numbers, from `*fresh` on.
     pub fn rename_apart(&mut self, row: &mut [Id], fresh: &mut usize) {
         let base = *fresh;
-        for id in row.iter_mut() {
-            *id = self.substitute(*id, &mut |var| {
-                *fresh = (*fresh).max(base + var + 1);
-                Id::var(base + var)
-            });
-        }
+        *fresh += self.ceiling(row);
+        self.shift(row, base);
         for id in row.iter_mut().filter(|id| **id == Id::ANY) {
             *id = Id::var(*fresh);
             *fresh += 1;
+        }
+    }
+
+    /// Adds `by` to the number of every variable.
+    pub fn shift(&mut self, terms: &mut [Id], by: usize) {
+        if by > 0 {
+            terms
+                .iter_mut()
+                .for_each(|id| *id = self.substitute(*id, &mut |var| Id::var(by + var)));
         }
     }
 
@@ -125,9 +140,16 @@ impl Terms {
 }
 
 /// The bindings that make pairs of terms equal. A variable never binds to a term that holds it.
-#[derive(Default)]
 pub(crate) struct Unifier {
     bindings: FxHashMap<usize, Id>,
+    /// The least variable that is bound.
+    least: usize,
+}
+
+impl Default for Unifier {
+    fn default() -> Self {
+        Self { bindings: FxHashMap::default(), least: usize::MAX }
+    }
 }
 
 impl Unifier {
@@ -156,6 +178,7 @@ impl Unifier {
                     return false;
                 }
                 self.bindings.insert(var.index(), value);
+                self.least = self.least.min(var.index());
                 continue;
             }
             let ((f, xs), (g, ys)) = (terms.functor(a), terms.functor(b));
@@ -179,7 +202,7 @@ impl Unifier {
             if term == var {
                 return true;
             }
-            if term.is_open() && !term.is_var() && seen.insert(term) {
+            if terms.ceiling(&[term]) > self.least.min(var.index()) && seen.insert(term) {
                 terms.spend(2);
                 stack.extend(terms.functor(term).1);
             }
@@ -196,7 +219,7 @@ impl Unifier {
     }
 
     fn resolve(&self, terms: &mut Terms, term: Id, resolved: &mut Memo, nesting: u32) -> Id {
-        terms.rewrite(term, &mut Memo::default(), &mut |terms, var| {
+        terms.rewrite(term, self.least, &mut Memo::default(), &mut |terms, var| {
             let value = self.follow(Id::var(var));
             if !value.is_open() || value.is_var() {
                 return value;

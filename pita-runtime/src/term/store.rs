@@ -28,6 +28,8 @@ struct Node {
     start: u32,
     arity: u32,
     depth: u32,
+    /// A number above those of all its variables.
+    ceiling: u32,
 }
 
 /// The top level of a term.
@@ -65,7 +67,9 @@ impl Terms {
 
     pub fn push_compound(&mut self, name: Id, args: &[Id]) {
         let depth = args.iter().map(|&arg| self.depth(arg)).max().unwrap_or(0) + 1;
+        let ceiling = self.ceiling(args) as u32;
         self.nodes.push(Node {
+            ceiling,
             name,
             start: self.args.len() as u32,
             arity: args.len() as u32,
@@ -168,6 +172,15 @@ impl Terms {
         if term.is_compound() { self.nodes[term.index()].depth } else { 0 }
     }
 
+    /// The least number above those of all variables in these terms.
+    #[inline]
+    pub fn ceiling(&self, terms: &[Id]) -> usize {
+        let own = |term: &Id| {
+            if term.is_var() { term.index() + 1 } else { self.nodes[term.index()].ceiling as usize }
+        };
+        terms.iter().filter(|term| term.is_open()).map(own).max().unwrap_or(0)
+    }
+
     pub fn name(&self, atom: Id) -> &str {
         &self.names[atom.index()]
     }
@@ -218,7 +231,7 @@ impl Terms {
             + self.name_bytes
             + self.boxes.capacity() * 16
             + self.box_index.capacity() * 28
-            + self.nodes.capacity() * 16
+            + self.nodes.capacity() * size_of::<Node>()
             + self.args.capacity() * 4
             + self.name_index.bytes()
             + self.node_index.bytes()
