@@ -38,3 +38,7 @@ pub use pita_runtime::{Circuit, Evaluator};
 #[cfg(all(doctest, feature = "csv"))]
 #[doc = include_str!("../docs/loading.md")]
 struct Loading;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -21,15 +21,15 @@ import scaling
 import serving
 from crate import ROOT, SCRATCH, Crate, Failure, cargo
 from data import Data, Skip, read_table
-from session import Session, note
+from harness import Harness, note
 from workloads import FAMILIES, Workload
 
 
-def cargo_bench(*arguments: str) -> Callable[[Session], str]:
+def cargo_bench(*arguments: str) -> Callable[[Harness], str]:
     return lambda _: cargo(ROOT, "bench", "--bench", *arguments)
 
 
-SECTIONS: dict[str, Callable[[Session], str]] = {
+SECTIONS: dict[str, Callable[[Harness], str]] = {
     "exact": exact.standard,
     "variants": exact.variants,
     "large-variants": exact.large_variants,
@@ -98,7 +98,7 @@ def parser() -> argparse.ArgumentParser:
     return parser  # fmt: skip
 
 
-def open_session(options: argparse.Namespace) -> Session:
+def open_session(options: argparse.Namespace) -> Harness:
     """Raises ValueError or OSError for a bad option."""
     if unknown := set(options.sections) - SECTIONS.keys():
         raise ValueError(f"there is no section {min(unknown)}")
@@ -123,7 +123,7 @@ def open_session(options: argparse.Namespace) -> Session:
             if not any(fnmatchcase(peer.name, pattern) for peer in installed):
                 raise ValueError(f"no peer {pattern} is installed")
     expected = read_table(options.expected) if options.expected else []
-    return Session(
+    return Harness(
         data=Data(options.data),
         crate=Crate(SCRATCH / "probes"),
         peers=installed,
@@ -143,44 +143,44 @@ def publish(section: str, text: str, page: Path | None) -> None:
         report.insert(page, section, text)
 
 
-def plot(session: Session, page: Path) -> None:
+def plot(harness: Harness, page: Path) -> None:
     if find_spec("matplotlib") is None:
         note("the plot needs the Python package matplotlib")
         return
     from plot import draw
 
     file = page.with_suffix(".svg")
-    curves = {f: c for f, c in session.curves.items() if any(len(x) > 1 for x in c.values())}
+    curves = {f: c for f, c in harness.curves.items() if any(len(x) > 1 for x in c.values())}
     if curves:
-        draw(curves, session.limit, file)
+        draw(curves, harness.limit, file)
         report.insert(page, "plot", f"![Time against size for each family]({file.name})")
 
 
 def main() -> int:
     options = parser().parse_args()
     try:
-        session = open_session(options)
+        harness = open_session(options)
         if options.print:
-            print(Workload.parse(options.print).program(session.data).problog(), end="")
+            print(Workload.parse(options.print).program(harness.data).problog(), end="")
             return 0
     except (ValueError, OSError, Skip) as error:
         parser().error(str(error))
-    note(f"peers: {', '.join(peer.name for peer in session.peers) or 'none'}")
+    note(f"peers: {', '.join(peer.name for peer in harness.peers) or 'none'}")
     publish("machine", report.machine(), options.write)
     for section in options.sections or SECTIONS:
         start = time.monotonic()
         try:
-            publish(section, SECTIONS[section](session), options.write)
+            publish(section, SECTIONS[section](harness), options.write)
         except Skip as reason:
             note(f"section {section} {reason}")
         except Failure as failure:
-            session.fault(f"section {section}: {failure}")
+            harness.fault(f"section {section}: {failure}")
         note(f"section {section} took {time.monotonic() - start:.0f} s")
         if section == "exact" and options.write:
-            plot(session, options.write)
-    for fault in session.faults:
+            plot(harness, options.write)
+    for fault in harness.faults:
         note(f"FAULT {fault.splitlines()[0]}")
-    return 1 if session.faults else 0
+    return 1 if harness.faults else 0
 
 
 if __name__ == "__main__":

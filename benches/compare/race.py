@@ -11,7 +11,7 @@ from crate import SCRATCH, save
 from peers import Peer
 from process import TIMEOUT, Outcome
 from program import Program
-from session import PEER_TOLERANCE, Session, agree, note
+from harness import PEER_TOLERANCE, Harness, agree, note
 from workloads import FAMILIES, UNSIFTED, Workload
 
 
@@ -29,36 +29,36 @@ class Result:
 
 
 class Race:
-    def __init__(self, session: Session) -> None:
-        self.session = session
+    def __init__(self, harness: Harness) -> None:
+        self.harness = harness
         self.defeats: list[tuple[str, Workload]] = []
         self.last_winner: dict[str, str] = {}
 
     def entrants(self, family: str) -> list[Peer]:
         """The likeliest winner goes first, since its time limits the others."""
-        chosen = self.session.chosen_peers
+        chosen = self.harness.chosen_peers
         likely = FAMILIES[family].contenders
-        if all(peer.name != UNSIFTED for peer in self.session.peers):
+        if all(peer.name != UNSIFTED for peer in self.harness.peers):
             likely = likely.replace(UNSIFTED, "cplint*")
         patterns = chosen.get(family, chosen.get("", likely.split()))
-        peers = {p.name: p for x in patterns for p in self.session.peers if fnmatchcase(p.name, x)}
+        peers = {p.name: p for x in patterns for p in self.harness.peers if fnmatchcase(p.name, x)}
         return sorted(peers.values(), key=lambda peer: peer.name != self.last_winner.get(family))
 
     def time(self, peer: Peer, text: str, limit: float) -> Outcome:
-        session = self.session
-        key = hashlib.sha256(repr((peer.command, session.memory, text)).encode()).hexdigest()
+        harness = self.harness
+        key = hashlib.sha256(repr((peer.command, harness.memory, text)).encode()).hexdigest()
         record = SCRATCH / "peers" / f"{key}.json"
-        if session.reuse_peers and record.exists():
+        if harness.reuse_peers and record.exists():
             stored = json.loads(record.read_text())
             if stored["outcome"]["failure"] != TIMEOUT or stored["limit"] >= limit:
                 return Outcome(**stored["outcome"])
         command = [*peer.command, str(save(SCRATCH / "peer.pl", text))]
-        outcome = process.median_run(command, limit, session.memory, session.runs)
+        outcome = process.median_run(command, limit, harness.memory, harness.runs)
         save(record, json.dumps({"limit": limit, "outcome": asdict(outcome)}))
         return outcome
 
     def run(self, workload: Workload, program: Program, ours: Outcome) -> Result:
-        result, limit = Result(), self.session.limit
+        result, limit = Result(), self.harness.limit
         for peer in self.entrants(workload.family):
             if (text := peer.notation(program)) is None:
                 continue
@@ -67,7 +67,7 @@ class Race:
                 continue
             outcome = self.time(peer, text, limit)
             answers = outcome.group("P")
-            if outcome.failure == TIMEOUT and limit < self.session.limit:
+            if outcome.failure == TIMEOUT and limit < self.harness.limit:
                 note(f"{workload}: {peer.name}: slower than {result.winner()}")
                 continue
             note(f"{workload}: {peer.name}: {outcome.failure or f'{outcome.seconds:.3g} s'}")

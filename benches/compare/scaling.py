@@ -8,7 +8,7 @@ from pathlib import Path
 from crate import SCRATCH, Crate
 from data import Skip
 from report import duration, mebibytes, ratio, table
-from session import EXACT, Session, note
+from harness import EXACT, Harness, note
 from workloads import STANDARD, named, select
 
 TENFOLD = [
@@ -17,9 +17,9 @@ TENFOLD = [
 ]
 
 
-def growth(session: Session) -> str:
-    pairs = [pair for pair in TENFOLD if select(pair, session.patterns)]
-    outcomes = session.cold(session.programs([workload for pair in pairs for workload in pair]))
+def growth(harness: Harness) -> str:
+    pairs = [pair for pair in TENFOLD if select(pair, harness.patterns)]
+    outcomes = harness.cold(harness.programs([workload for pair in pairs for workload in pair]))
     answered = {workload: outcome for workload, outcome in outcomes.items() if not outcome.failure}
     for workload, outcome in answered.items():
         if workload.family == "hmm":
@@ -27,7 +27,7 @@ def growth(session: Session) -> str:
             wanted = int(workload.size) * math.log(2 / 3) + math.log(1 / 3)
             (got,) = outcome.group("logP").values()
             if not math.isclose(got, wanted, abs_tol=EXACT):
-                session.fault(f"{workload}: the logarithm {got} should be {wanted}")
+                harness.fault(f"{workload}: the logarithm {got} should be {wanted}")
     rows = []
     for small, large in pairs:
         if small in answered and large in answered:
@@ -41,11 +41,11 @@ def growth(session: Session) -> str:
     return table("workloads|time|factor|MiB above the start|factor", rows)
 
 
-def build_time(session: Session) -> str:
-    largest = {workload.family: workload for workload in select(STANDARD, session.patterns)}
-    programs = session.programs([*largest.values(), *select(named("rules-300"), session.patterns)])
+def build_time(harness: Harness) -> str:
+    largest = {workload.family: workload for workload in select(STANDARD, harness.patterns)}
+    programs = harness.programs([*largest.values(), *select(named("rules-300"), harness.patterns)])
     # This downloads what is missing, so that the timed build does not.
-    session.crate.build_dependencies()
+    harness.crate.build_dependencies()
     with tempfile.TemporaryDirectory(dir=SCRATCH) as folder:
         crate = Crate(Path(folder))
         start = time.perf_counter()

@@ -163,7 +163,7 @@ impl Body<'_, '_> {
             Some(("query" | "evidence", &[goal])) => goal,
             Some(("evidence", &[goal, value])) => {
                 if terms.var(value).is_none()
-                    && !matches!(terms.text(value), Some("true" | "false"))
+                    && !matches!(terms.text(value), Some("true" | "false" | "none"))
                 {
                     return self.checker.fail(value, "evidence is either `true` or `false`");
                 }

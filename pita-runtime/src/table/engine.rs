@@ -1,13 +1,14 @@
-//! The engine's state: tables, their rows, and the limits on them.
+//! The engine's state: tables and their rows.
 
 use rustc_hash::FxHashMap;
 
+use super::budget::FUEL;
 use super::facts::Entries;
 use super::growth::Growth;
 use super::inputs::Inputs;
-use super::program::{Code, GROWS, HIDDEN, Image, UNCERTAIN};
+use super::program::{Code, HIDDEN, Image, UNCERTAIN};
 use super::row_index::RowIndex;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::explanation::{Graph, Why};
 use crate::index::Index;
 use crate::limits::Watch;
@@ -158,9 +159,6 @@ pub(super) struct Tally {
     pub deepened: u32,
 }
 
-/// The units of work that a query may spend for each row that its limit allows.
-const WORK_PER_ROW: usize = 60;
-
 /// Derives answers. Generated rule functions drive it.
 pub struct Engine {
     pub(crate) image: Image,
@@ -193,7 +191,7 @@ pub struct Engine {
     pub(crate) calls: usize,
     pub(crate) answers: usize,
     /// The terms that were there before the query. New ones count as rows.
-    old_terms: usize,
+    pub(super) old_terms: usize,
     /// The work left before the limits are checked.
     pub(super) fuel: isize,
     /// An address near the top of the query's stack, and the bytes added to that stack.
@@ -202,8 +200,6 @@ pub struct Engine {
     /// The explanation of the body that raised the error now on its way out.
     pub(super) blamed: std::cell::Cell<Option<Why>>,
 }
-
-const FUEL: isize = 1 << 12;
 
 impl Engine {
     pub(crate) fn new(code: Code, possible: Possible) -> Self {
@@ -373,86 +369,6 @@ impl Engine {
     pub(crate) fn indicator(&self, predicate: u32) -> String {
         let predicate = self.image.predicate(predicate);
         format!("{}/{}", self.terms.export(predicate.name), predicate.arity)
-    }
-
-    /// Counts work, and now and then checks the limits.
-    #[inline]
-    pub(super) fn spend(&mut self, work: usize) -> Result<()> {
-        self.fuel -= work as isize;
-        if self.fuel > 0 { Ok(()) } else { self.check_limits() }
-    }
-
-    /// Counts the work of an operation on whole terms.
-    pub(super) fn spend_on_terms(&mut self) -> Result<()> {
-        let work = self.terms.work.take();
-        self.spend(work * 3)
-    }
-
-    #[cold]
-    pub(super) fn check_limits(&mut self) -> Result<()> {
-        let work = (FUEL - self.fuel) as usize + self.terms.work.take() * 3;
-        self.fuel = FUEL;
-        self.watch.tick(work)?;
-        let rows = self.watch.limits().rows;
-        let error = if self.calls + self.answers + self.terms.count() - self.old_terms > rows
-            || self.watch.work() / WORK_PER_ROW > rows
-        {
-            self.watch.exceeded(&format!("limit of {rows} rows"), "with_rows")
-        } else if self.bytes() > self.watch.limits().memory {
-            self.watch.out_of_memory()
-        } else if self.terms.is_full()
-            || self.graph.is_full()
-            || self.rows.len().max(self.keys.len()) > 1 << 31
-        {
-            Error::new(
-                ErrorKind::Limit,
-                "the query reached the limit of what 32-bit handles can name",
-            )
-        } else {
-            return Ok(());
-        };
-        Err(self.name_growth(&error))
-    }
-
-    fn name_growth(&self, error: &Error) -> Error {
-        let weight = |&(tally, number): &(&Tally, u32)| {
-            // One that is hidden, or cannot grow by itself, is named only if it has done far more.
-            let predicate = self.image.predicate(number);
-            tally.derived
-                >> (4 * u8::from(predicate.is(HIDDEN)) + 4 * u8::from(!predicate.is(GROWS)))
-        };
-        let Some((tally, number)) = self.tallies.iter().zip(0..).max_by_key(weight) else {
-            return error.clone();
-        };
-        let (name, derived) = (self.indicator(number), tally.derived);
-        Error::new(
-            error.kind(),
-            format!("`{name}` keeps growing, with {derived} calls and answers so far: {error}"),
-        )
-    }
-
-    /// About how many bytes are in use. Unlike [`Self::bytes`] it grows smoothly.
-    pub(crate) fn size(&self) -> usize {
-        let words = self.keys.len() + self.rows.len();
-        self.terms.size()
-            + self.graph.len() * 16
-            + self.graph.choices.len() * 80
-            + self.inputs.size()
-            + self.tables.len() * 48
-            + words * 4
-    }
-
-    /// The memory that the model holds.
-    pub(crate) fn bytes(&self) -> usize {
-        self.terms.bytes()
-            + self.graph.bytes()
-            + self.inputs.size()
-            + self.tables.capacity() * size_of::<CallTable>()
-            + self.table_index.bytes()
-            + (self.keys.capacity() + self.rows.capacity() + self.queue.capacity()) * 4
-            + self.active.capacity() * size_of::<Active>()
-            + self.active_bytes
-            + self.stack_bytes
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod aggregate;
 mod answers;
+mod budget;
 mod builtins;
 mod calls;
 mod engine;

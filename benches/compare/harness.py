@@ -18,7 +18,7 @@ PEER_TOLERANCE = 1e-6
 
 
 @dataclass
-class Session:
+class Harness:
     data: Data
     crate: Crate
     peers: list[Peer]
