@@ -13,6 +13,8 @@ use crate::term::{Bindings, Term};
 const MAX_RULES: usize = 20_000;
 /// An aggregate is grounded once for each subset of its solutions.
 const MAX_SOLUTIONS: usize = 8;
+/// A sum that feeds itself through a recursion would grow until it overflows.
+const MAX_SUMMAND: i64 = 1000;
 
 /// One grounding of an annotated clause.
 #[derive(Clone, Debug)]
@@ -210,7 +212,8 @@ impl Ground {
         for Proof { bindings, body } in self.prove_apart(inner, proof) {
             solutions.entry(bindings).or_default().push(body);
         }
-        if solutions.len() > MAX_SOLUTIONS {
+        let is_huge = |bindings| matches!(template.under(bindings), Term::Int(MAX_SUMMAND..));
+        if solutions.len() > MAX_SOLUTIONS || solutions.keys().any(is_huge) {
             self.too_large = true;
             return Vec::new();
         }
