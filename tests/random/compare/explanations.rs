@@ -1,5 +1,7 @@
 //! `mpe` and `explain`.
 
+use std::fmt::Display;
+
 use pita::Explanation;
 use pita_oracle::{Pick, generate};
 
@@ -89,16 +91,11 @@ impl Case {
             .place
             .split_once(".pl:")
             .and_then(|(_, rest)| rest.split(':').next()?.parse().ok());
+        let bindings = written(found.bindings.iter().map(|(name, value)| (name, value)));
         let mut picks = Vec::new();
         for (index, choice) in self.worlds.choices().iter().enumerate() {
-            let bound = |(name, value): &(String, pita::Term)| {
-                choice.bindings.iter().any(|(own, term)| {
-                    (own == name || own.starts_with('_') && name.starts_with('_'))
-                        && convert(term) == *value
-                })
-            };
             if line.map_or(choice.line > self.lines, |line: usize| line == choice.line)
-                && found.bindings.iter().all(bound)
+                && written(choice.bindings.iter()) == bindings
             {
                 let fits = |&pick: &usize| {
                     choice.heads.get(pick).map(convert) == found.head
@@ -109,4 +106,12 @@ impl Case {
         }
         picks
     }
+}
+
+/// Bindings as sorted text, in which all anonymous variables are `_`.
+fn written<'a>(bindings: impl Iterator<Item = (&'a String, impl Display)>) -> Vec<String> {
+    let name = |name: &'a String| if name.starts_with('_') { "_" } else { name.as_str() };
+    let mut all: Vec<_> = bindings.map(|(own, value)| format!("{} = {value}", name(own))).collect();
+    all.sort();
+    all
 }
