@@ -219,3 +219,23 @@ fn an_elimination_far_costlier_than_its_estimate_gives_way() {
     assert_close(found[0], 1.0 - 0.04 * 0.72 * 0.45);
     assert_close(found[1], 1.0 - 0.09 * 0.45);
 }
+
+pita::lpad! {
+    mod ladder;
+    step(X, Y) :- between(0, 198, X), Y is X + 1, X mod 7 =:= 0.
+    0.99::step(X, Y) :- between(0, 198, X), Y is X + 1.
+    0.5::step(X, Y) :- between(0, 197, X), Y is X + 2.
+    reach(X, Y) :- step(X, Y).
+    reach(X, Y) :- reach(X, Z), step(Z, Y).
+    among_all(A, B) :- reach(X, Y), X == A, Y == B.
+}
+
+#[test]
+fn a_table_large_enough_for_batches_keeps_every_derivation() {
+    let mut model: ladder::Model = model();
+    for (from, to) in [(0, 199), (3, 198), (20, 23)] {
+        let alone = model.prob(ladder::reach(from, to)).unwrap();
+        assert!(0.0 < alone && alone < 1.0);
+        assert_close(model.prob(ladder::among_all(from, to)).unwrap(), alone);
+    }
+}

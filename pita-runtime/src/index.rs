@@ -13,7 +13,7 @@ fn widen(hash: u32) -> u64 {
 }
 
 impl Index {
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, hash: u64, is_it: impl Fn(u32) -> bool) -> Option<u32> {
         let hash = hash as u32;
         self.0.find(widen(hash), |&(other, item)| other == hash && is_it(item)).map(|entry| entry.1)

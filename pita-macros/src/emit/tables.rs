@@ -124,9 +124,11 @@ fn rules<'a>(
             open_facts[head.pred.index()] += 1;
         }
     }
-    // Joining an explanation costs far more than the call that inlining would save.
-    let is_hot =
-        |pred: Pred| open_calls <= MOST_INLINED_CALLS && !plan.traits[pred.index()].uncertain;
+    // Joining an explanation costs far more than the call that inlining saves, but a predicate that
+    // may be uncertain often has certain rows, as an input does.
+    let is_hot = |pred: Pred| {
+        open_calls <= MOST_INLINED_CALLS / if plan.traits[pred.index()].uncertain { 5 } else { 1 }
+    };
 
     let mut items = TokenStream::new();
     for (index, rule) in plan.rules.iter().enumerate() {

@@ -9,7 +9,7 @@ use crate::term::Id;
 const SCAN: u32 = 8;
 /// Tables with more rows than this outgrow the cache, and take answers in batches of so many words.
 const LARGE: u32 = 1 << 14;
-const BATCH: usize = 512;
+const BATCH: usize = 768;
 
 /// Runs `work` on a row in canonical form.
 macro_rules! with_canonical {
@@ -73,7 +73,8 @@ impl Engine {
         if active.len <= LARGE && active.pending.is_empty() {
             return self.insert(position, args, why);
         }
-        active.pending.extend(args.iter().copied().chain([Id(why.0)]));
+        args.iter().for_each(|&arg| active.pending.push(arg));
+        active.pending.push(Id(why.0));
         if active.pending.len() >= BATCH {
             self.flush(position);
         } else {
@@ -110,13 +111,13 @@ impl Engine {
         let stride = active.stride();
         let is_it = |i: u32| same(&active.rows[i as usize * stride..], args);
         let known = if active.len <= SCAN {
-            (0..active.len).find(|&i| is_it(i)).map(|i| (i, !active.uncertain))
+            (0..active.len).find(|&i| is_it(i)).map(|i| active.uncertain.then_some(i))
         } else {
             active.index.find(args, is_it)
         };
         match known {
-            Some((_, true)) => {}
-            Some((i, false)) => {
+            Some(None) => {}
+            Some(Some(i)) => {
                 let atom = Why(active.rows[i as usize * stride + args.len()].0);
                 active.proved |= self.graph.join(atom, why) == Why::TRUE && active.ground;
             }

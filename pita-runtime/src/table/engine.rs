@@ -250,10 +250,14 @@ impl Engine {
     /// The table of this call, whose arguments are in canonical form.
     #[inline]
     pub(super) fn find_table(&self, predicate: u32, key: &[Id]) -> Option<u32> {
-        self.table_index.find(hash_row(predicate, key.iter().copied()), |i| {
-            let table = &self.tables[i as usize];
-            table.predicate == predicate && same(&self.keys[table.key as usize..], key)
-        })
+        self.table_index.find(
+            hash_row(predicate, key.iter().copied()),
+            #[inline(always)]
+            |i| {
+                let table = &self.tables[i as usize];
+                table.predicate == predicate && same(&self.keys[table.key as usize..], key)
+            },
+        )
     }
 
     pub(super) fn add_table(&mut self, predicate: u32, key: &[Id]) -> u32 {

@@ -5,90 +5,100 @@
 
 use crate::term::{Id, hash_row};
 
-/// A row of up to two arguments is its own key, and a longer one has its hash for a key.
-type Key = [u32; 2];
-
-/// A key and 1 more than its row's number, or all zeros.
-type Slot = [u32; 3];
-
+/// Marks a row that held in every world when it was added.
 const CERTAIN: u32 = 1 << 31;
 
 #[derive(Default)]
 pub(super) struct RowIndex {
-    /// A power of two of them, at most three quarters full.
-    slots: Vec<Slot>,
+    /// A power of two of slots, at most half of them taken. An empty one is 0.
+    keys: Vec<u64>,
+    /// The row in each slot. It is left empty while every row is certain and is its own key.
+    rows: Vec<u32>,
     len: usize,
 }
 
+fn is_own_key(args: &[Id]) -> bool {
+    matches!(args.len(), 1 | 2)
+}
+
+/// The row itself, made nonzero by bits that no term's kind has, or else its hash.
 #[inline]
-fn key_of(args: &[Id]) -> Key {
+fn key_of(args: &[Id]) -> u64 {
     match *args {
-        [only] => [0, only.0],
-        [first, second] => [first.0, second.0],
-        _ => {
-            let hash = hash_row(0, args.iter().copied());
-            [(hash >> 32) as u32, hash as u32]
-        }
+        [only] => u64::from(only.0) ^ 7,
+        [first, second] => (u64::from(first.0) << 32 | u64::from(second.0)) ^ 7,
+        _ => hash_row(0, args.iter().copied()).max(1),
     }
 }
 
 impl RowIndex {
     /// Where the search for a key starts. Taking the top bits keeps the order when the index grows.
     #[inline]
-    fn home(&self, [high, low]: Key) -> usize {
-        let mixed = (u64::from(high) << 32 | u64::from(low)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    fn home(&self, key: u64) -> usize {
+        let mixed = key.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mixed = (mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        ((u128::from(mixed) * self.slots.len() as u128) >> 64) as usize
+        ((u128::from(mixed) * self.keys.len() as u128) >> 64) as usize
     }
 
-    /// The row's number, and whether it held in every world when it was added. `is_it` compares.
+    /// Whether the table has the row, and then its number unless it is certain. `is_it` compares.
     #[inline]
-    pub fn find(&self, args: &[Id], is_it: impl Fn(u32) -> bool) -> Option<(u32, bool)> {
+    pub fn find(&self, args: &[Id], is_it: impl Fn(u32) -> bool) -> Option<Option<u32>> {
         let key = key_of(args);
-        let mut position = self.home(key);
-        loop {
-            let &[high, low, row] = self.slots.get(position)?;
-            let number = (row & !CERTAIN).checked_sub(1)?;
-            if [high, low] == key && (args.len() <= 2 || is_it(number)) {
-                return Some((number, row & CERTAIN != 0));
+        let mut slot = self.home(key);
+        while let Some(&found @ 1..) = self.keys.get(slot) {
+            if found == key {
+                let row = self.rows.get(slot).copied().unwrap_or(CERTAIN);
+                if is_own_key(args) || is_it(row & !CERTAIN) {
+                    return Some((row & CERTAIN == 0).then_some(row));
+                }
             }
-            position = (position + 1) & (self.slots.len() - 1);
+            slot = (slot + 1) & (self.keys.len() - 1);
         }
+        None
     }
 
     /// Brings the slots of these rows into the cache.
     pub fn touch<'a>(&self, rows: impl Iterator<Item = &'a [Id]>) {
-        let slots = rows.filter_map(|args| self.slots.get(self.home(key_of(args))));
-        std::hint::black_box(slots.fold(0, |bits, slot| bits | slot[0] | slot[2]));
+        // The loads follow one another closely only if the hashing is out of their way.
+        let homes: Vec<usize> = rows.map(|args| self.home(key_of(args))).collect();
+        let keys = homes.iter().filter_map(|&home| self.keys.get(home..home + 3));
+        let rows = homes.iter().filter_map(|&home| self.rows.get(home));
+        std::hint::black_box((keys.fold(0, |bits, keys| bits | keys[0] | keys[2]), rows.max()));
     }
 
     /// Adds the next row.
     #[inline]
     pub fn push(&mut self, args: &[Id], certain: bool) {
-        if self.len * 4 >= self.slots.len() * 3 {
+        if self.len * 2 >= self.keys.len() {
             self.grow();
         }
+        if self.rows.is_empty() && !(certain && is_own_key(args)) {
+            self.rows.resize(self.keys.len(), CERTAIN);
+        }
+        self.place(key_of(args), self.len as u32 | if certain { CERTAIN } else { 0 });
         self.len += 1;
-        let [high, low] = key_of(args);
-        self.place([high, low, self.len as u32 | if certain { CERTAIN } else { 0 }]);
     }
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![[0; 3]; (self.slots.len() * 2).max(64)];
-        std::mem::replace(&mut self.slots, larger)
-            .into_iter()
-            .filter(|slot| slot[2] != 0)
-            .for_each(|slot| self.place(slot));
+        let keys = vec![0; (self.keys.len() * 2).max(64)];
+        let rows = vec![0; if self.rows.is_empty() { 0 } else { keys.len() }];
+        let old = std::mem::replace(self, Self { keys, rows, len: self.len });
+        for (slot, &key) in old.keys.iter().enumerate().filter(|(_, key)| **key != 0) {
+            self.place(key, old.rows.get(slot).copied().unwrap_or(CERTAIN));
+        }
     }
 
     #[inline]
-    fn place(&mut self, slot: Slot) {
-        let mut position = self.home([slot[0], slot[1]]);
-        while self.slots[position][2] != 0 {
-            position = (position + 1) & (self.slots.len() - 1);
+    fn place(&mut self, key: u64, row: u32) {
+        let mut slot = self.home(key);
+        while self.keys[slot] != 0 {
+            slot = (slot + 1) & (self.keys.len() - 1);
         }
-        self.slots[position] = slot;
+        self.keys[slot] = key;
+        if let Some(place) = self.rows.get_mut(slot) {
+            *place = row;
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -97,12 +107,13 @@ impl RowIndex {
 
     pub fn clear(&mut self) {
         if std::mem::take(&mut self.len) > 0 {
-            self.slots.fill([0; 3]);
+            self.keys.fill(0);
+            self.rows.clear();
         }
     }
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.slots.len() * size_of::<Slot>()
+        self.keys.len() * 12
     }
 }
