@@ -171,7 +171,7 @@ pita::lpad! {
 
 #[test]
 fn a_long_observed_chain_is_filtered_and_decoded() {
-    let seen = |day: usize| if day % 3 == 0 { [0.9, 0.2] } else { [0.1, 0.8] };
+    let seen = |day: usize| if day.is_multiple_of(3) { [0.9, 0.2] } else { [0.1, 0.8] };
     let mut belief = [0.5 * 0.9, 0.5 * 0.2];
     for day in 1..=2000 {
         let total = belief[0] + belief[1];
