@@ -1,6 +1,6 @@
 //! The one-word handle of an interned term.
 
-/// An interned term: an index above a three-bit [`Kind`]. Equal terms have equal handles.
+/// An interned term: an index above a three-bit kind. Equal terms have equal handles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub u32);
 
