@@ -221,12 +221,7 @@ impl<'a> Product<'a> {
                     .extract_if(.., |&mut number| self.factors[number].dims.contains(&contribution))
                     .collect();
                 let all = self.multiply(contributions, None)?;
-                let size = self.tables.size(family) as u32;
-                let same = self.add(Factor::new(
-                    vec![contribution, state],
-                    (0..size).map(|i| (i * size + i, Value::ONE)),
-                ));
-                bucket.push(self.join([all, same], Some(contribution))?);
+                bucket.push(self.close(all, family)?);
             }
             let message = self.multiply(bucket, Some(state))?;
             buckets[turn_of(&self.factors[message])].push(message);
@@ -234,6 +229,22 @@ impl<'a> Product<'a> {
         }
         let total = self.multiply(buckets.pop().unwrap_or_default(), None)?;
         Ok(self.factors[total].entries.first().map_or(Value::ZERO, |entry| entry.1))
+    }
+
+    /// Makes all that has been contributed to a family its state.
+    fn close(&mut self, factor: usize, family: u32) -> Result<usize> {
+        let (state, contribution) = (Dim::state(family), Dim::contribution(family));
+        let dims = &mut self.factors[factor].dims;
+        if !dims.contains(&state) {
+            dims.iter_mut().filter(|dim| **dim == contribution).for_each(|dim| *dim = state);
+            return Ok(factor);
+        }
+        let size = self.tables.size(family) as u32;
+        let same = self.add(Factor::new(
+            vec![contribution, state],
+            (0..size).map(|i| (i * size + i, Value::ONE)),
+        ));
+        self.join([factor, same], Some(contribution))
     }
 
     fn multiply(&mut self, mut factors: Vec<usize>, summed: Option<Dim>) -> Result<usize> {

@@ -104,10 +104,10 @@ impl Tables {
         if atoms > MOST_BITS || atoms > 1 && self.rows(&parents) <= JOINT_ROWS {
             return vec![Stage { parents, rules: rules.to_vec() }];
         }
-        let mut rules = rules.to_vec();
+        let (joint, mut rules) = (parents.clone(), rules.to_vec());
         rules.sort_by_key(|rule| std::cmp::Reverse(families.bodies[rule.number].len()));
         let mut stages: Vec<Stage> = Vec::new();
-        for rule in rules {
+        for &rule in &rules {
             parents_of(&[rule], &mut parents);
             // Looking back only a little keeps this linear; a missed stage costs one more factor.
             match stages
@@ -119,6 +119,11 @@ impl Tables {
                 Some(stage) => stage.rules.push(rule),
                 None => stages.push(Stage { parents: parents.clone(), rules: vec![rule] }),
             }
+        }
+        // Contributions cost a dimension of their own, so they must save more than that.
+        let largest = stages.iter().map(|stage| self.rows(&stage.parents)).max().unwrap_or(1);
+        if stages.len() > 1 && self.rows(&joint) <= largest.saturating_mul(3).min(JOINT_ROWS) {
+            return vec![Stage { parents: joint, rules }];
         }
         stages
     }
