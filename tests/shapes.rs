@@ -90,6 +90,20 @@ fn a_shared_cause_and_labels_with_choices_of_their_own_are_taken_apart() {
 }
 
 #[test]
+fn what_certain_edges_connect_is_one_vertex() {
+    let mut model: net::Model = model();
+    for (a, b) in clique(40) {
+        model.add_certain(net::edge(a, b)).unwrap();
+        model.add(net::edge("from", a), 0.001).unwrap();
+    }
+    model.add(net::edge(7, "to"), 0.25).unwrap();
+    let entered = 1.0 - 0.999_f64.powi(780);
+    assert_close(model.prob(net::left("from", 20)).unwrap(), entered);
+    assert_close(model.prob(net::left("from", "to").given(net::left("from", 3))).unwrap(), 0.25);
+    assert_eq!(model.stats().bdd_nodes, 0);
+}
+
+#[test]
 fn a_tangle_that_hangs_off_the_way_costs_nothing() {
     let mut model: net::Model = model();
     for (a, b) in clique(40) {

@@ -45,6 +45,7 @@ struct Task {
     /// The most variables that it has been solved with, and the fewest that took too long.
     solved: Option<usize>,
     failed: usize,
+    spent: Duration,
 }
 
 impl Task {
@@ -90,15 +91,16 @@ pub(crate) fn tighten(
             ranking,
             solved: None,
             failed: usize::MAX,
+            spent: Duration::ZERO,
         });
     }
-    let mut turn = 0;
     while let open @ 1.. = tasks.iter().filter(|task| task.next().is_some()).count()
         && !left().is_zero()
     {
-        turn = (turn + 1) % tasks.len();
-        let task = &mut tasks[turn];
-        let Some(count) = task.next() else { continue };
+        // The bound that has had the least time goes next.
+        let steps = tasks.iter_mut().filter_map(|task| Some((task.next()?, task)));
+        let Some((count, task)) = steps.min_by_key(|step| step.1.spent) else { break };
+        let began = Instant::now();
         let millis = |time: Duration| time.as_millis() as usize;
         watch.advance(millis(start.elapsed()), millis(start.elapsed() + left()));
         let share = watch.within(left() / open.min(3) as u32);
@@ -110,6 +112,7 @@ pub(crate) fn tighten(
             }
             None => task.failed = count,
         }
+        task.spent += began.elapsed();
     }
     let share = |own: Wide, other: Wide, otherwise: f64| {
         if (own + other).is_zero() { otherwise } else { (own / (own + other)).to_f64() }

@@ -1,5 +1,8 @@
 //! Ranking variables by how often they settle a literal in sampled worlds.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::sampler::{Sampler, in_world};
 use crate::error::Result;
 use crate::formula::{Formula, LANES, Lit, Op, Worlds};
@@ -9,6 +12,8 @@ use crate::lists::Lists;
 /// Enough to rank by, and the fewest that are worth anything.
 const WANTED: usize = 400;
 const TOO_FEW: usize = 16;
+/// What a proof pays for a variable that no earlier one has used.
+const NEW_VARIABLE: u64 = 256;
 
 /// The variables that `lit` depends on, those that most often prove it first.
 ///
@@ -44,7 +49,7 @@ pub(super) fn rank(formula: &Formula, lit: Lit, weights: &[Vec<f64>], watch: &Wa
         }
     }
     let mut ranking = prover.nearby(lit);
-    ranking.sort_by_key(|&var| std::cmp::Reverse(prover.counts[var as usize]));
+    ranking.sort_by_key(|&var| Reverse(prover.counts[var as usize]));
     ranking
 }
 
@@ -52,7 +57,7 @@ struct Prover<'f> {
     formula: &'f Formula,
     readers: Lists<Lit>,
     counts: Vec<u32>,
-    /// For each true disjunction, the input with the shortest derivation.
+    /// For each true disjunction, the input with the cheapest derivation.
     reasons: Vec<Option<Lit>>,
 }
 
@@ -70,7 +75,7 @@ impl Prover<'_> {
                 .filter(|&world| in_world(sampler.worlds.holds(lit), world))
                 .take(WANTED.saturating_sub(*proofs))
             {
-                watch.tick(self.formula.size() * 4)?;
+                watch.tick(self.formula.size() * 8)?;
                 self.derive(&sampler.worlds, world);
                 let smallest = [true, false]
                     .map(|picks_first| self.proof(lit, &sampler.worlds, world, picks_first))
@@ -83,39 +88,47 @@ impl Prover<'_> {
         Ok(())
     }
 
-    /// Finds the reasons, breadth first, so that they are short and never circular.
+    /// Finds the cheapest derivation of each true gate, by Dijkstra's algorithm. A variable costs
+    /// less the more proofs have used it, so that they keep together and leave a narrow formula.
     fn derive(&mut self, worlds: &Worlds<'_>, world: usize) {
         let formula = self.formula;
         let holds = |lit: Lit| in_world(worlds.holds(lit), world);
-        let is_given = |lit: &Lit| lit.is_negated() || formula.op(lit.gate()).is_none();
+        let given = |lit: Lit| match formula.pick(lit.gate()) {
+            Some((var, _)) => Some(1 + NEW_VARIABLE / (1 + u64::from(self.counts[var as usize]))),
+            None => lit.is_negated().then_some(NEW_VARIABLE),
+        };
         self.reasons.clear();
         self.reasons.resize(formula.gates.len(), None);
-        let (mut missing, mut queue) = (vec![0; formula.gates.len()], Vec::new());
+        // For each true conjunction, the inputs that are not derived yet and the cost of the others.
+        let (mut partial, mut queue) = (vec![(0, 0); formula.gates.len()], BinaryHeap::new());
         for gate in (1..formula.gates.len()).filter(|&gate| holds(Lit::of(gate))) {
-            let mut inputs = formula.inputs(gate).iter().copied();
-            missing[gate] = match formula.op(gate) {
-                None => continue,
-                Some(Op::And) => inputs.filter(|lit| !is_given(lit)).count(),
-                Some(Op::Or) => {
-                    self.reasons[gate] = inputs.find(|&lit| is_given(&lit) && holds(lit));
-                    usize::from(self.reasons[gate].is_none())
-                }
-            };
-            queue.extend((missing[gate] == 0).then_some(gate));
+            let inputs = formula.inputs(gate).iter().filter(|&&lit| holds(lit));
+            let costs = inputs.filter_map(|&lit| Some((given(lit)?, gate, lit)));
+            if formula.op(gate) == Some(Op::And) {
+                let cost = costs.clone().map(|cost| cost.0).sum();
+                partial[gate] = (formula.inputs(gate).len() - costs.count(), cost);
+                queue.extend((partial[gate].0 == 0).then_some(Reverse((cost, gate, Lit::TRUE))));
+            } else {
+                queue.extend(costs.min().map(Reverse));
+            }
         }
-        let mut next = 0;
-        while let Some(&gate) = queue.get(next) {
-            next += 1;
+        while let Some(Reverse((cost, gate, reason))) = queue.pop() {
+            if self.reasons[gate].is_some() {
+                continue;
+            }
+            self.reasons[gate] = Some(reason);
             for reader in self.readers[gate as u32]
                 .iter()
                 .filter(|reader| !reader.is_negated())
                 .map(|reader| reader.gate())
             {
-                if missing[reader] == 1 {
-                    self.reasons[reader] = Some(Lit::of(gate));
-                    queue.push(reader);
+                let (missing, sum) = partial[reader];
+                partial[reader] = (missing.saturating_sub(1), sum.saturating_add(cost));
+                if missing == 1 {
+                    queue.push(Reverse((partial[reader].1, reader, Lit::of(gate))));
+                } else if formula.op(reader) == Some(Op::Or) {
+                    queue.push(Reverse((cost, reader, Lit::of(gate))));
                 }
-                missing[reader] = missing[reader].saturating_sub(1);
             }
         }
     }

@@ -60,6 +60,7 @@ impl Sweeps {
     ) -> Result<Option<Self>> {
         let mut this = Self { regions: Vec::new(), cost: 0.0, plain: true };
         for mut region in regions::find(problem, acyclic, builder, watch)? {
+            prune::certain_cycles(&mut region.graph);
             prune::useless_arcs(&mut region.graph, watch)?;
             let plain = reduce::series_and_parallel(&mut region.graph, builder, watch)?;
             if let Some(cost) = order::switches(&mut region.graph, watch)? {

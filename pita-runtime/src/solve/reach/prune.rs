@@ -1,11 +1,38 @@
-//! Dropping the arcs that lie on no simple path from the source to a target.
+//! Dropping the arcs that cannot matter: those within a part that is surely connected, and those
+//! on no simple path from the source to a target.
 
 use super::{Arc, Graph, SOURCE};
+use crate::circuit::builder::Value;
 use crate::error::Result;
 use crate::limits::Watch;
-use crate::lists::Lists;
+use crate::lists::{Components, Lists};
 
 const UNSEEN: u32 = u32::MAX;
+
+/// Makes one vertex of each set that arcs which are always there connect both ways.
+pub(super) fn certain_cycles(graph: &mut Graph) {
+    let certain =
+        graph.switches.iter().filter(|cases| cases.len() == 1).flat_map(|cases| &cases[0].1);
+    let certain: Vec<Arc> = certain.copied().collect();
+    let successors = Lists::grouped(graph.vertices, &certain);
+    let tails = certain.iter().map(|arc| arc.0);
+    let Components { order, cycles } =
+        Components::find(graph.vertices, tails, |vertex, i| successors[vertex].get(i).copied());
+    let mut merged: Vec<u32> = (0..graph.vertices as u32).collect();
+    for cycle in cycles {
+        order[cycle].iter().for_each(|&vertex| merged[vertex as usize] = graph.vertices as u32);
+        graph.vertices += 1;
+    }
+    for arc in graph.switches.iter_mut().flatten().flat_map(|case| &mut case.1) {
+        *arc = (merged[arc.0 as usize], merged[arc.1 as usize]);
+    }
+    // Each target keeps a vertex of its own.
+    let ways_in =
+        graph.targets.iter().map(|target| (merged[target.vertex as usize], target.vertex));
+    graph
+        .switches
+        .extend(ways_in.filter(|arc| arc.0 != arc.1).map(|arc| vec![(Value::ONE, vec![arc])]));
+}
 
 /// An arc is useless if it goes back to a vertex that every path to it has passed, or that every
 /// path from it has yet to pass. A part that hangs on one vertex thus goes altogether.
