@@ -10,7 +10,7 @@ const CERTAIN: u32 = 1 << 31;
 
 #[derive(Default)]
 pub(super) struct RowIndex {
-    /// A power of two of slots, at most half of them taken. An empty one is 0.
+    /// A power of two of slots, at most three quarters of them taken. An empty one is 0.
     keys: Vec<u64>,
     /// The row in each slot. It is left empty while every row is certain and is its own key.
     rows: Vec<u32>,
@@ -61,15 +61,15 @@ impl RowIndex {
     pub fn touch<'a>(&self, rows: impl Iterator<Item = &'a [Id]>) {
         // The loads follow one another closely only if the hashing is out of their way.
         let homes: Vec<usize> = rows.map(|args| self.home(key_of(args))).collect();
-        let keys = homes.iter().filter_map(|&home| self.keys.get(home..home + 3));
+        let keys = homes.iter().filter_map(|&home| self.keys.get(home..home + 5));
         let rows = homes.iter().filter_map(|&home| self.rows.get(home));
-        std::hint::black_box((keys.fold(0, |bits, keys| bits | keys[0] | keys[2]), rows.max()));
+        std::hint::black_box((keys.fold(0, |bits, keys| bits | keys[0] | keys[4]), rows.max()));
     }
 
     /// Adds the next row.
     #[inline]
     pub fn push(&mut self, args: &[Id], certain: bool) {
-        if self.len * 2 >= self.keys.len() {
+        if self.len * 4 >= self.keys.len() * 3 {
             self.grow();
         }
         if self.rows.is_empty() && !(certain && is_own_key(args)) {
