@@ -42,6 +42,11 @@ impl Value {
         Wide::from_parts(self.digits, self.scale)
     }
 
+    /// The same for equal values, and only for those.
+    pub fn identity(self) -> (u64, i32, u32) {
+        (self.digits.to_bits(), self.scale, self.slot)
+    }
+
     pub fn as_constant(self) -> Option<Wide> {
         (self.slot == 0).then(|| self.number())
     }

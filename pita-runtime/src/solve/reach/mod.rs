@@ -5,6 +5,7 @@
 //! on no simple path, [`reduce`] merges series and parallel parts, [`order`] finds a narrow way
 //! through the rest, and [`sweep`] follows it. The region then becomes one multivalued variable.
 
+mod moves;
 mod order;
 mod prune;
 mod reduce;

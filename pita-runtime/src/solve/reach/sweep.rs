@@ -9,6 +9,7 @@ use std::ops::{BitAnd, BitOr, Not};
 
 use hashbrown::HashTable;
 
+use super::moves::Moves;
 use super::{Graph, SOURCE};
 use crate::circuit::builder::{Builder, Value};
 use crate::error::Result;
@@ -207,23 +208,30 @@ impl<R: Row, const N: usize> State<R, N> {
     }
 }
 
+/// Carries the weight of each state forwards. If instead the circuit has inputs and the goal one
+/// target, it records the moves and weighs them backwards, which takes fewer nodes.
 fn sweep<R: Row, const N: usize>(
     stages: &[Stage],
     goal: Goal,
     builder: &mut Builder,
     watch: &Watch,
 ) -> Result<BTreeMap<Outcome, Value>> {
+    let has_inputs =
+        stages.iter().flat_map(|stage| &stage.cases).any(|case| case.0.as_constant().is_none());
+    let mut moves = (has_inputs && goal.targets.count_ones() == 1).then(Moves::default);
     let own: [R; N] = std::array::from_fn(|slot| R::of(1 << slot));
     let mut outcomes = BTreeMap::new();
     let mut states = vec![(State([R::default(); N]), Value::ONE)];
-    let (mut next, mut index, mut results) = (Vec::new(), HashTable::<u32>::new(), Vec::new());
+    let (mut next, mut index, mut results) =
+        (Vec::<(State<R, N>, Value)>::new(), HashTable::<u32>::new(), Vec::new());
     for (position, stage) in stages.iter().enumerate() {
         watch.advance(position, stages.len());
+        moves.iter_mut().for_each(|moves| moves.begin(stage.cases.iter().map(|case| case.0)));
         for chunk in states.chunks(1024) {
             watch.tick(chunk.len() * stage.cases.len() * 10)?;
+            let held = builder.bytes() + moves.as_ref().map_or(0, Moves::bytes);
             watch.fit(
-                (states.capacity() + next.capacity() * 2) * (size_of::<State<R, N>>() + 24)
-                    + builder.bytes(),
+                (states.capacity() + next.capacity() * 2) * (size_of::<State<R, N>>() + 24) + held,
             )?;
             for &(state, weight) in chunk {
                 results.clear();
@@ -232,30 +240,33 @@ fn sweep<R: Row, const N: usize>(
                     arcs.iter().for_each(|&arc| state.connect(arc, &own));
                     results.push((state.settle(stage, goal, &own).map_or(Ok(state), Err), *factor));
                 }
-                if results[1..].iter().all(|result| result.0 == results[0].0) {
+                if moves.is_none() && results[1..].iter().all(|result| result.0 == results[0].0) {
                     results.truncate(1);
                     results[0].1 = Value::ONE;
                 }
-                for (result, factor) in &results {
+                for &(result, factor) in &results {
+                    let result = result.map(|state| {
+                        let state_at = |&i: &u32| &next[i as usize].0;
+                        let entry = index.entry(
+                            state.hash(),
+                            |i| *state_at(i) == state,
+                            |i| state_at(i).hash(),
+                        );
+                        let number = *entry.or_insert(next.len() as u32).get();
+                        next.extend(
+                            (number as usize == next.len()).then_some((state, Value::ZERO)),
+                        );
+                        number
+                    });
+                    if let Some(moves) = &mut moves {
+                        moves.push(result);
+                        continue;
+                    }
                     let sum = match result {
-                        Err(outcome) => outcomes.entry(*outcome).or_insert(Value::ZERO),
-                        Ok(state) => {
-                            let state_at = |&i: &u32| -> &State<R, N> {
-                                &(&next[i as usize] as &(_, Value)).0
-                            };
-                            let entry = index.entry(
-                                state.hash(),
-                                |i| state_at(i) == state,
-                                |i| state_at(i).hash(),
-                            );
-                            let position = *entry.or_insert(next.len() as u32).get() as usize;
-                            if position == next.len() {
-                                next.push((*state, Value::ZERO));
-                            }
-                            &mut next[position].1
-                        }
+                        Ok(number) => &mut next[number as usize].1,
+                        Err(outcome) => outcomes.entry(outcome).or_insert(Value::ZERO),
                     };
-                    *sum = builder.add_product(*sum, weight, *factor);
+                    *sum = builder.add_product(*sum, weight, factor);
                 }
             }
         }
@@ -265,5 +276,5 @@ fn sweep<R: Row, const N: usize>(
     }
     // The last stage settles every state, so one is left only if there was no stage.
     outcomes.extend(states.first().map(|&(_, weight)| (goal.outcome(0), weight)));
-    Ok(outcomes)
+    moves.map_or(Ok(outcomes), |moves| moves.weigh(builder, watch))
 }
