@@ -1,7 +1,7 @@
 //! Floats with a wider exponent, for probabilities below the range of `f64`.
 
 use std::cmp::Ordering;
-use std::ops::{Add, AddAssign, Div, Mul, Neg};
+use std::ops::{Add, Div, Mul, Neg};
 
 /// 2^256. Scaling by it is exact, and the product of two digits stays far inside `f64`'s range.
 const BASE: f64 = f64::from_bits((1023 + 256) << 52);
@@ -103,13 +103,6 @@ impl Add for Wide {
         } else {
             self.add_unaligned(other)
         }
-    }
-}
-
-impl AddAssign for Wide {
-    #[inline]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
     }
 }
 

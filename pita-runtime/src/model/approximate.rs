@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxSeededState;
 
-use super::derive::{Derived, whys};
+use super::derive::Derived;
 use super::goal::Question;
 use super::state::State;
 use crate::approximate::{Bounds, Estimate, Sampler, estimate, tighten};
@@ -21,13 +21,6 @@ use crate::term::Term;
 const FOR_EVER: Duration = Duration::from_secs(1 << 32);
 
 impl State {
-    /// The explanations of the goal and of each observation, and those observations.
-    fn roots(&mut self, question: &Question) -> Result<(Vec<Why>, Vec<Derived>)> {
-        let goal = self.derive_all(std::slice::from_ref(&question.goal))?;
-        let evidence = self.evidence(&question.given)?;
-        Ok(([whys(&goal), whys(&evidence)].concat(), evidence))
-    }
-
     pub fn bounds(&mut self, question: &Question, time: Duration) -> Result<Bounds> {
         self.ask(|this| {
             let (roots, evidence) = this.roots(question)?;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::goal::Question;
 use super::state::State;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Why;
@@ -50,6 +51,13 @@ impl State {
 
     pub fn derive_all(&mut self, goals: &[Term]) -> Result<Vec<Derived>> {
         goals.iter().map(|goal| self.import(goal).and_then(|goal| self.derive(goal))).collect()
+    }
+
+    /// The explanations of the goal and of each observation, and those observations.
+    pub fn roots(&mut self, question: &Question) -> Result<(Vec<Why>, Vec<Derived>)> {
+        let goal = self.derive_all(std::slice::from_ref(&question.goal))?;
+        let evidence = self.evidence(&question.given)?;
+        Ok(([whys(&goal), whys(&evidence)].concat(), evidence))
     }
 
     /// The instances of a goal. `asked` is that goal as the user wrote it.

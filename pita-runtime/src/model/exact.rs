@@ -19,9 +19,8 @@ use crate::wide::Wide;
 impl State {
     pub fn prob(&mut self, question: &Question) -> Result<Wide> {
         self.ask(|this| {
-            let goal = this.derive_all(std::slice::from_ref(&question.goal))?;
-            let evidence = this.evidence(&question.given)?;
-            Ok(this.exactly(whys(&goal), &evidence)?[0])
+            let (roots, evidence) = this.roots(question)?;
+            Ok(this.exactly(vec![roots[0]], &evidence)?[0])
         })
     }
 

@@ -5,35 +5,7 @@
 //! each argument is ground or [`Id::ANY`]. Two plain things match by [`bind`] and
 //! [`Engine::split`], in straight-line code. Anything else goes through [`Engine::unify_row`].
 //!
-//! ```text
-//! // 0.5::p(X, f(Y)) :- q(X, Z), \+ r(Z, _), Y is Z + 1.
-//! fn rule(cx: &mut Engine, call: Call, head: u32) -> Result<()> {
-//!     fn after_q(cx: &mut Engine, from: &At, saved: &[Id], rows: &mut Rows) -> Result<()> {
-//!         while let Some((mut at, row)) = cx.next::<2>(from, rows) {
-//!             let mut v = restore::<4>(saved);
-//!             let matched = if at.plain(&row) { bind(&mut v[0], row[0]) && bind(&mut v[2], row[1]) }
-//!                           else { cx.unify_row(&mut at, &mut v, &[VAR0, VAR2], &row) };
-//!             if !matched { continue }
-//!             if !cx.none(&mut at, R, &[v[2], v[3]])? { continue }
-//!             let sum = cx.add(&at, cx.number(&at, v[2], "Z")?, Number::Int(1))?;
-//!             let (y, sum) = (v[1], cx.value(sum));
-//!             if !cx.unify(&mut at, &mut v, y, sum) { continue }
-//!             if !cx.choose(&mut at, &[v[0], v[1], v[2]], &[])? { continue }
-//!             let f = cx.compound(F, &[v[1]]);
-//!             cx.answer(&at, &[v[0], f])?;
-//!         }
-//!         Ok(())
-//!     }
-//!     let Some((mut at, row)) = cx.enter::<2>(call, CLAUSE, head) else { return Ok(()) };
-//!     let mut v = unbound::<4>();
-//!     let matched = if at.plain(&row) {
-//!         bind(&mut v[0], row[0])
-//!             && match cx.split::<1>(row[1], F) { Some([y]) => bind(&mut v[1], y), None => false }
-//!     } else { cx.unify_row(&mut at, &mut v, &[VAR0, F_OF_VAR1], &row) };
-//!     if !matched { return Ok(()) }
-//!     cx.call(&at, &v, Q, &[v[0], v[2]], after_q)
-//! }
-//! ```
+//! The compiler's `emit/rule.rs` shows the code of a rule, and `docs/architecture.md` explains it.
 //!
 //! A call's rows always agree with its ground arguments, so only a head compares its constants, by
 //! [`Id::admits`]. A clause with several heads is one function that branches on [`At::head`].
