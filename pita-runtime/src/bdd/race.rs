@@ -135,6 +135,11 @@ impl Race {
         {
             runner.share = OUTSIDER;
         }
+        for other in &mut self.runners {
+            if runner.is_ahead_of(other) && runner.share < other.share {
+                std::mem::swap(&mut runner.share, &mut other.share);
+            }
+        }
         // Those that wait must leave most of the memory to the one that runs.
         if self.bytes() + runner.bytes() > budget.spare_memory() / 4 {
             (runner.construction, runner.wish) = (None, runner.spent.saturating_mul(3));
@@ -146,6 +151,19 @@ impl Race {
 impl Runner {
     fn bytes(&self) -> usize {
         self.construction.as_ref().map_or(0, Construction::bytes)
+    }
+
+    fn is_static(&self) -> bool {
+        matches!(self.method, Method::Forward | Method::Reversed | Method::Weighted)
+    }
+
+    /// Static orders take the same gates in turn, so one that got further for less is the better.
+    fn is_ahead_of(&self, other: &Self) -> bool {
+        self.is_static()
+            && other.is_static()
+            && other.construction.is_some()
+            && self.steps() > other.steps()
+            && self.spent < other.spent
     }
 
     fn steps(&self) -> usize {

@@ -127,7 +127,10 @@ impl Contender for Elimination<'_> {
                 if !planning.network.orderer.is_exhausted() || self.cost().is_none() =>
             {
                 let share = match planning.network.orderer.trials() {
-                    _ if planning.network.cost() < WITHIN_REACH => 8.0,
+                    // The more orders have been tried, the less likely the next is the best.
+                    trials if planning.network.cost() < WITHIN_REACH => {
+                        (8.0 / (1.0 + trials as f64 / 16.0)).max(0.5)
+                    }
                     ..MOST_FAILED_ORDERS => 0.3,
                     _ => 0.05,
                 };
