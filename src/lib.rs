@@ -32,9 +32,9 @@ pub use pita_runtime::{
     LimitKind, Limits, Method, Model, Named, Param, Phase, Program, Progress, Query, Result, Stats,
     Term, Warning, WarningKind,
 };
-pub use pita_runtime::{Circuit, Evaluator};
+pub use pita_runtime::{Batch, Circuit, Evaluator, Prepare, TermView, column};
 #[cfg(feature = "csv")]
-pub use pita_runtime::{Csv, Table, TableReport};
+pub use pita_runtime::{Csv, Scoring, Table, TableReport};
 #[cfg(feature = "interpreter")]
 pub use pita_runtime::{Diagnostic, Dialect, Includes, Loaded, Loader, Severity, TextError};
 

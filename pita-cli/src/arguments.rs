@@ -1,12 +1,13 @@
 //! The command line. The doc comments here are the text of `--help`.
 
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::facts::{CsvOption, Facts};
+use crate::failure::Failure;
 use crate::{input, units};
 
 const EXAMPLES: &str = "\
@@ -14,6 +15,8 @@ Examples:
   pita infer model.pl
   pita infer paths.pl --facts edge=edges.csv --query 'path(a, X)'
   pita infer asia.bif --query lung --evidence smoke=yes
+  pita compile asia.bif --query lung --observe smoke -o lung.circuit
+  pita score lung.circuit patients.csv
 
 Status: 0, or 1 for a mistake in a model or data, 2 for wrong usage, 3 at a limit.";
 
@@ -37,6 +40,12 @@ pub enum Command {
     Bounds(ModelArguments),
     /// Estimate each query from sampled worlds
     Estimate(EstimateArguments),
+    /// Save the queries as a circuit, which needs no model to answer requests
+    Compile(CompileArguments),
+    /// Answer each row of a table of requests from a saved circuit, as CSV
+    Score(ScoreArguments),
+    /// Write a saved circuit as Rust source with no dependency
+    Emit(EmitArguments),
 }
 
 /// What every command that reads a model takes.
@@ -106,9 +115,21 @@ impl ModelArguments {
         Ok(())
     }
 
+    /// Refuses to write over a file that the run reads.
+    pub fn check_output(&self, output: &Path) -> Result<(), Failure> {
+        let is_output = |path: &PathBuf| input::identity(path) == input::identity(output);
+        match self.paths().find(|path| !input::is_standard(path) && is_output(path)) {
+            Some(path) => Err(Failure::Usage(format!("`-o` would replace `{}`", path.display()))),
+            None => Ok(()),
+        }
+    }
+
+    fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().chain(self.facts.iter().map(|facts| &facts.path))
+    }
+
     pub fn uses_of_standard_input(&self) -> usize {
-        let paths = self.files.iter().chain(self.facts.iter().map(|facts| &facts.path));
-        paths.filter(|path| input::is_standard(path)).count()
+        self.paths().filter(|path| input::is_standard(path)).count()
     }
 }
 
@@ -153,4 +174,51 @@ pub struct EstimateArguments {
 
     #[command(flatten)]
     pub model: ModelArguments,
+}
+
+#[derive(Args)]
+pub struct CompileArguments {
+    /// Let each request say whether this holds; one with variables stands for each of its instances
+    #[arg(long, value_name = "GOAL")]
+    pub observe: Vec<String>,
+
+    /// The file to write; - is standard output
+    #[arg(short, long, value_name = "CIRCUIT")]
+    pub output: PathBuf,
+
+    #[command(flatten)]
+    pub model: ModelArguments,
+}
+
+#[derive(Args)]
+pub struct ScoreArguments {
+    /// What `pita compile` has written
+    pub circuit: PathBuf,
+
+    /// A CSV or TSV table whose columns are titled with parameters and observables; - is standard input
+    ///
+    /// An empty cell leaves a parameter at its first value, and an observable unknown.
+    pub requests: PathBuf,
+
+    /// Copy this column, such as an identifier, in front of the answers
+    #[arg(long, value_name = "COLUMN")]
+    pub keep: Vec<String>,
+
+    /// Give natural logarithms
+    #[arg(long)]
+    pub log: bool,
+
+    /// Add a column with the probability of the evidence and the observations
+    #[arg(long)]
+    pub likelihood: bool,
+}
+
+#[derive(Args)]
+pub struct EmitArguments {
+    /// What `pita compile` has written; - is standard input
+    pub circuit: PathBuf,
+
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }

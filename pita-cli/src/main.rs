@@ -25,6 +25,9 @@ fn main() {
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Bounds(model) => commands::bounds(&model),
         Command::Estimate(arguments) => commands::estimate(&arguments),
+        Command::Compile(arguments) => commands::compile(&arguments),
+        Command::Score(arguments) => commands::score(&arguments),
+        Command::Emit(arguments) => commands::emit(&arguments),
     };
     stop::exit(outcome)
 }

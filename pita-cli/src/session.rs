@@ -41,6 +41,14 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn load(arguments: &'a ModelArguments) -> Result<Self> {
+        Self::load_with(arguments, |loader| loader)
+    }
+
+    /// `amend` adds to the program what only one command takes.
+    pub fn load_with(
+        arguments: &'a ModelArguments,
+        amend: impl FnOnce(Loader) -> Loader,
+    ) -> Result<Self> {
         let start = Instant::now();
         arguments.check().map_err(Failure::Usage)?;
         stop::on_interrupt();
@@ -53,7 +61,7 @@ impl<'a> Session<'a> {
 
         let mut sources = Sources::default();
         let memory = arguments.memory.unwrap_or(Limits::default().memory);
-        let loaded = loader(arguments, &mut sources, memory)?.load();
+        let loaded = amend(loader(arguments, &mut sources, memory)?).load();
         let mut model = loaded.map_err(|error| unloadable(&error, memory))?;
         let mut limits = model.limits();
         limits.memory = memory;
@@ -131,6 +139,10 @@ impl<'a> Session<'a> {
     /// For a question that has no approximate answer, so that a limit's error advises none.
     pub fn advise_no_approximation(&mut self) {
         self.can_approximate = false;
+    }
+
+    pub fn has_queries(&self) -> bool {
+        self.model.has_queries()
     }
 
     pub fn has_evidence(&self) -> bool {

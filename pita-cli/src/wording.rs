@@ -1,6 +1,7 @@
 //! Advice on a table names the methods of [`pita::Table`]. Here they become the command's options.
 
 const OPTIONS: &[(&str, &str)] = &[
+    ("`Scoring::keep`", "`--keep COLUMN`"),
     ("`Table::arity`", "`--facts NAME/ARITY=TABLE`"),
     ("`Table::atoms`", "`--csv atoms=COLUMN`"),
     ("`Table::certain`", "`--facts 1::NAME=TABLE`"),

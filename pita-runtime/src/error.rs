@@ -1,11 +1,16 @@
 //! The one error type.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use crate::limits::Phase;
 
 /// A `Result` whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The error of some other code.
+pub type Source = Box<dyn std::error::Error + Send + Sync>;
 
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,12 +34,14 @@ pub enum ErrorKind {
     Function,
     /// A method was given an argument that it cannot take.
     Argument,
-    /// A table of facts cannot be read.
+    /// A table or a saved circuit cannot be read.
     Load,
     /// The query ran into one of its [`Limits`](crate::Limits).
     Limit,
     /// The query was stopped through a [`Canceller`](crate::Canceller).
     Cancelled,
+    /// A file cannot be written.
+    Save,
 }
 
 /// One of a model's [`Limits`](crate::Limits).
@@ -50,6 +57,24 @@ pub enum LimitKind {
 }
 
 /// Why a call failed. The message names the cause and, where a clause is at fault, its place.
+///
+/// The [`source`](std::error::Error::source) is the error of a Rust function that a rule called, or
+/// of reading or writing a file. It plays no part in comparing errors.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let text = "count(0).\ncount(N) :- count(M), N is M + 1.";
+/// let mut model = pita::Loader::new().text("count.pl", text).load()?;
+/// model.set_limits(pita::Limits::default().with_rows(10_000));
+///
+/// let error = model.answers(model.goal("count(_)")?).unwrap_err();
+/// assert_eq!(error.limit(), Some(pita::LimitKind::Rows));
+/// assert_eq!(error.predicate(), Some("count/1"));
+/// assert_eq!((error.file(), error.line()), (Some("count.pl"), Some(2)));
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Error(Box<Details>);
@@ -61,8 +86,22 @@ struct Details {
     place: Option<String>,
     limit: Option<LimitKind>,
     phase: Option<Phase>,
+    predicate: Option<String>,
+    cause: Cause,
     is_end_of_trial: bool,
 }
+
+/// It is only ever read, so a panic cannot leave it half changed.
+#[derive(Clone, Default)]
+struct Cause(Option<Arc<AssertUnwindSafe<Source>>>);
+
+impl PartialEq for Cause {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Cause {}
 
 impl Error {
     #[cold]
@@ -74,6 +113,8 @@ impl Error {
             place: None,
             limit: None,
             phase: None,
+            predicate: None,
+            cause: Cause::default(),
             is_end_of_trial: false,
         }))
     }
@@ -91,6 +132,30 @@ impl Error {
         let mut error = Self::new(ErrorKind::Limit, "a trial reached its limit of work");
         error.0.is_end_of_trial = true;
         error
+    }
+
+    /// The error that a Rust function returned.
+    #[cold]
+    pub(crate) fn of_function(message: String, source: Source) -> Self {
+        Self::new(ErrorKind::Function, message).caused_by(source)
+    }
+
+    #[cold]
+    pub(crate) fn caused_by(mut self, source: Source) -> Self {
+        self.0.cause = Cause(Some(Arc::new(AssertUnwindSafe(source))));
+        self
+    }
+
+    #[cold]
+    pub(crate) fn in_predicate(mut self, indicator: String) -> Self {
+        self.0.predicate = Some(indicator);
+        self
+    }
+
+    #[cold]
+    pub(crate) fn followed_by(mut self, detail: &str) -> Self {
+        self.0.message += detail;
+        self
     }
 
     /// Puts what led to the error before its message.
@@ -138,6 +203,27 @@ impl Error {
         self.0.place.as_deref()
     }
 
+    /// The file of the clause at fault, if the [`place`](Self::place) is one.
+    pub fn file(&self) -> Option<&str> {
+        self.clause().map(|(file, _)| file)
+    }
+
+    /// The line where that clause starts, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.clause().map(|(_, line)| line)
+    }
+
+    fn clause(&self) -> Option<(&str, usize)> {
+        let (file, line) = self.place()?.rsplit_once(':')?;
+        Some((file, line.parse().ok()?))
+    }
+
+    /// As `name/arity`, the predicate that had derived the most when a limit was reached, or whose
+    /// Rust function failed.
+    pub fn predicate(&self) -> Option<&str> {
+        self.0.predicate.as_deref()
+    }
+
     /// The limit that was reached, if it is one that [`Limits`](crate::Limits) can raise. A table that
     /// is too large has one too, though its kind is [`ErrorKind::Load`].
     pub fn limit(&self) -> Option<LimitKind> {
@@ -178,4 +264,9 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        let Cause(source) = &self.0.cause;
+        Some(&*source.as_ref()?.0)
+    }
+}

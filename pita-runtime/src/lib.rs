@@ -4,9 +4,11 @@ mod approximate;
 mod bdd;
 mod builtin;
 mod circuit;
+pub mod column;
 mod engine;
 mod error;
 mod facts;
+mod files;
 mod footprint;
 mod formula;
 mod index;
@@ -22,6 +24,8 @@ mod order;
 mod param;
 mod program;
 mod reserve;
+#[cfg(feature = "serde")]
+mod serial;
 mod solve;
 mod sort;
 mod stack;
@@ -36,18 +40,18 @@ pub use approximate::{Bounds, Estimate};
 #[doc(hidden)]
 #[cfg(feature = "testing")]
 pub use bdd::cudd::{CuddAudit, cycle_minimal_manager};
-pub use circuit::{Circuit, Evaluator};
+pub use circuit::{Batch, Circuit, Evaluator};
 pub use error::{Error, ErrorKind, LimitKind, Result};
 pub use limits::{Canceller, Limits, Phase, Progress};
 #[cfg(feature = "csv")]
-pub use load::{Csv, Table, TableReport};
-pub use model::{Answer, Choice, Explanation, Goal, Model, Named, Query, Stats};
+pub use load::{Csv, Scoring, Table, TableReport};
+pub use model::{Answer, Choice, Explanation, Goal, Model, Named, Prepare, Query, Stats};
 pub use param::Param;
 #[cfg(feature = "interpreter")]
 pub use pita_syntax::Dialect;
 pub use program::Program;
 pub use solve::Method;
-pub use term::{FromTerm, Term};
+pub use term::{FromTerm, Term, TermView};
 #[cfg(feature = "interpreter")]
 pub use text::{Diagnostic, Includes, Loaded, Loader, Severity, TextError};
 pub use warning::{Warning, WarningKind};
@@ -59,7 +63,8 @@ pub mod __private {
     pub use pita_syntax::image::{ClauseId, PredicateId};
 
     pub use crate::engine::{
-        At, Call, Engine, Heads, Output, Rows, Test, Type, bind, restore, unbound,
+        AnyResult, At, Call, Engine, Heads, Output, OwnedArguments, OwnedError, Returned, Rows,
+        Test, Type, bind, noted, restore, unbound,
     };
     pub use crate::error::Result;
     pub use crate::model::{goal, named};

@@ -97,6 +97,10 @@ pub(crate) struct Controls {
 }
 
 impl Controls {
+    pub fn with_own_canceller(&self) -> Self {
+        Self { cancelled: Arc::default(), ..self.clone() }
+    }
+
     pub fn canceller(&self) -> Canceller {
         Canceller(Arc::clone(&self.cancelled))
     }

@@ -1,10 +1,26 @@
 //! Handles to probabilities that can change, and the checks that all probabilities pass.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use pita_syntax::EXHAUSTIVE_SLACK;
+
 use crate::error::{Error, ErrorKind, Result};
 
 /// A probability that can be changed: that of an added fact, or a named annotation.
 ///
-/// It belongs to the model that gave it out, and to the circuits prepared from that model.
+/// It belongs to the model that gave it out, to its later clones, and to the circuits prepared from
+/// those. A circuit that was loaded gives out [its own](crate::Circuit::params).
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "wet :- rain.").input("rain", 0).load()?;
+/// let rain = model.add(model.goal("rain")?, 0.25)?;
+/// model.set(rain, 0.75)?;
+/// assert_eq!(model.prob(model.goal("wet")?)?, 0.75);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Param {
     pub(crate) model: u64,
@@ -12,8 +28,45 @@ pub struct Param {
     pub(crate) serial: u64,
 }
 
+/// Who gave out each serial number. A clone of a model takes the parameters that there were, but
+/// from then on the two count separately, and must not take each other's.
+#[derive(Clone)]
+pub(crate) struct Issuers {
+    first: u64,
+    /// Each clone's first serial number and identity, oldest first.
+    clones: Vec<(u64, u64)>,
+}
+
+fn new_identity() -> u64 {
+    static MODELS: AtomicU64 = AtomicU64::new(0);
+    MODELS.fetch_add(1, Ordering::Relaxed)
+}
+
+impl Issuers {
+    pub fn new() -> Self {
+        Self { first: new_identity(), clones: Vec::new() }
+    }
+
+    /// Those of a clone, whose own parameters start at `horizon`.
+    pub fn branch(&self, horizon: u64) -> Self {
+        let earlier = self.clones.iter().copied().filter(|&(first, _)| first < horizon);
+        Self { first: self.first, clones: earlier.chain([(horizon, new_identity())]).collect() }
+    }
+
+    #[inline]
+    pub fn param(&self, serial: u64) -> Param {
+        let clone = self.clones.iter().rfind(|&&(first, _)| first <= serial);
+        Param { model: clone.map_or(self.first, |&(_, identity)| identity), serial }
+    }
+
+    #[inline]
+    pub fn owns(&self, param: Param) -> bool {
+        self.param(param.serial) == param
+    }
+}
+
 /// By how much the probabilities of one choice may sum to more than 1 through rounding.
-const EXCESS: f64 = 1e-5;
+pub(crate) const EXCESS: f64 = 1e-5;
 
 pub(crate) fn foreign_param() -> Error {
     Error::new(ErrorKind::Argument, "this `Param` belongs to another model")
@@ -49,4 +102,23 @@ pub(crate) fn remainder(heads: impl IntoIterator<Item = f64>) -> Result<f64> {
     }
     let noise = if count > 1 { f64::EPSILON } else { 0.0 };
     Ok(if rest <= noise { 0.0 } else { rest })
+}
+
+/// What the heads of an exhaustive choice are multiplied by: one over their sum.
+///
+/// Every method takes the weights of a choice to sum to 1. With this they do, so an answer and its
+/// gradient are the same whichever method ran, however the caller's probabilities were rounded.
+pub(crate) fn scale(heads: impl IntoIterator<Item = f64>) -> Result<f64> {
+    let sum = heads.into_iter().fold(0.0, |sum, p| sum + p);
+    if (sum - 1.0).abs() <= EXHAUSTIVE_SLACK {
+        return Ok(1.0 / sum);
+    }
+    let message = format!("the probabilities of an exhaustive choice sum to {sum}, and not to 1");
+    Err(Error::new(ErrorKind::Probability, message))
+}
+
+/// What makes a distribution of a choice's heads: their [`scale`] if it is exhaustive, and otherwise
+/// their [`remainder`].
+pub(crate) fn closing(heads: impl IntoIterator<Item = f64>, is_exhaustive: bool) -> Result<f64> {
+    if is_exhaustive { scale(heads) } else { remainder(heads) }
 }

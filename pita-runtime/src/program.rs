@@ -118,6 +118,10 @@ pub(crate) struct Predicate {
     pub flags: Flags,
     /// See [`PredicateRecord::key`].
     pub key: u32,
+    /// See [`PredicateRecord::columns`].
+    pub columns: Id,
+    /// See [`PredicateRecord::rule`].
+    pub rule: ClauseId,
     pub(crate) solver: Solver,
     pub(crate) entries: usize,
     first_entry: usize,
@@ -147,6 +151,7 @@ pub(crate) struct Image {
     pub named: Vec<f64>,
     pub param_names: Vec<Id>,
     pub has_inputs: bool,
+    has_exhaustive: bool,
     /// The predicates called `query` or `evidence`.
     pub(crate) declarations: Vec<PredicateId>,
     by_name: std::cell::OnceCell<FxHashMap<(Id, usize), PredicateId>>,
@@ -177,6 +182,8 @@ impl Image {
                     arity,
                     flags: record.flags,
                     key: record.key,
+                    columns: record.columns,
+                    rule: record.rule,
                     solver,
                     entries: record.entries.count as usize,
                     first_entry: record.entries.start as usize,
@@ -184,6 +191,7 @@ impl Image {
             })
             .collect();
         let has_inputs = predicates.iter().any(|predicate| predicate.is(Flags::INPUT));
+        let has_exhaustive = predicates.iter().any(|predicate| predicate.is(Flags::EXHAUSTIVE));
         let declares = |number: &PredicateId| {
             matches!(terms.name(predicates[number.index()].name), "query" | "evidence")
         };
@@ -197,6 +205,7 @@ impl Image {
                 named,
                 param_names,
                 has_inputs,
+                has_exhaustive,
                 declarations,
                 by_name: Default::default(),
             },
@@ -285,6 +294,12 @@ impl Image {
     /// The probability that a clause picks no head, where its decimals give more digits of it.
     pub fn exact_rest(&self, clause: ClauseId) -> Option<f64> {
         self.clause(clause).rest
+    }
+
+    /// Whether a clause always picks one of its heads.
+    pub fn is_exhaustive(&self, clause: ClauseId) -> bool {
+        self.has_exhaustive
+            && self.heads(clause).any(|head| self.predicate(head.predicate).is(Flags::EXHAUSTIVE))
     }
 
     pub fn variable_names(&self, clause: ClauseId) -> Vec<Id> {

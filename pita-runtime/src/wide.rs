@@ -1,11 +1,19 @@
 //! Floats with a wider exponent, for probabilities below the range of `f64`.
 
 use std::cmp::Ordering;
+use std::f64::consts::LN_2;
 use std::ops::{Add, Div, Mul, Neg};
 
 /// 2^256. Scaling by it is exact, and the product of two digits stays far inside `f64`'s range.
 const BASE: f64 = f64::from_bits((1023 + 256) << 52);
 const TINY: f64 = 1.0 / BASE;
+const BITS: f64 = 256.0;
+
+/// The natural logarithm, with the same last bit on every platform, which `f64::ln` has not.
+#[inline]
+pub(crate) fn ln(x: f64) -> f64 {
+    libm::log(x)
+}
 
 /// The number `digits * BASE^scale`. The size of `digits` is zero or within `TINY..BASE`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,10 +78,28 @@ impl Wide {
         (0..self.scale.unsigned_abs().min(6)).fold(self.digits, |x, _| x * step)
     }
 
+    /// Digits and a whole exponent of 2.
+    pub fn binary_parts(self) -> (f64, f64) {
+        (self.digits, f64::from(self.scale) * BITS)
+    }
+
+    /// `digits * 2^exponent`, for a whole exponent.
+    pub fn from_binary_parts(digits: f64, exponent: f64) -> Self {
+        if digits == 0.0 {
+            return Self::ZERO;
+        }
+        let scale = (exponent / BITS).trunc();
+        Self::new(libm::ldexp(digits, (exponent - scale * BITS) as i32), scale as i32)
+    }
+
     pub fn ln(self) -> f64 {
         match self.to_f64() {
-            x if x.is_normal() => x.ln(),
-            _ => self.digits.ln() + f64::from(self.scale) * BASE.ln(),
+            x if x.is_normal() || self.is_zero() => ln(x),
+            // Equal numbers may have other scales, and must still have the same logarithm.
+            _ => {
+                let (digits, exponent) = libm::frexp(self.digits);
+                ln(digits) + (f64::from(exponent) + self.binary_parts().1) * LN_2
+            }
         }
     }
 

@@ -1,13 +1,15 @@
-//! One file for each subcommand: what it asks of the model, and the shape of its results.
+//! The subcommands: what each asks of the model, and the shape of its results.
 
 mod bounds;
 mod check;
+mod circuits;
 mod estimate;
 mod explain;
 mod infer;
 
 pub use bounds::bounds;
 pub use check::check;
+pub use circuits::{compile, emit, score};
 pub use estimate::estimate;
 pub use explain::explain;
 pub use infer::infer;

@@ -40,7 +40,7 @@ impl Checker<'_> {
         self.fail(term, message)
     }
 
-    fn annotation(&mut self, term: Term) -> Result<Annotation> {
+    pub(super) fn annotation(&mut self, term: Term) -> Result<Annotation> {
         if let Some(value) = constant(&self.text.terms, term) {
             return self.probability(value, term).map(Annotation::Constant);
         }

@@ -78,7 +78,8 @@ impl Body<'_, '_> {
         if let Scope::Program = self.scope
             && let Some(pred) = self.checker.own_predicate(name, arity)
         {
-            return Ok(Goal::Call(Call { pred: self.checker.as_seen_from(term, pred), term }));
+            let call = Call { pred: self.checker.as_seen_from(term, pred), term };
+            return self.checker.check_columns(call).map(|()| Goal::Call(call));
         }
         match self.control(term)? {
             Some(goal) => Ok(goal),

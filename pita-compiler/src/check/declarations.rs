@@ -14,6 +14,13 @@ pub(super) enum Directive {
     Goal,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Declared {
+    Input,
+    Dynamic,
+    Exhaustive,
+}
+
 impl Checker<'_> {
     pub(super) fn directive(&mut self, directive: Term) -> Result<Directive> {
         let terms = &self.text.terms;
@@ -22,8 +29,9 @@ impl Checker<'_> {
         };
         let args = args.to_vec();
         let declared = match (name, &args[..]) {
-            ("input", [_, ..]) => self.declare_all(&args, true),
-            ("dynamic", [_, ..]) => self.declare_all(&args, false),
+            ("input", [_, ..]) => self.declare_all(&args, Declared::Input),
+            ("dynamic", [_, ..]) => self.declare_all(&args, Declared::Dynamic),
+            ("exhaustive", [_, ..]) => self.declare_all(&args, Declared::Exhaustive),
             ("rust", &[signature, path]) => self.function(signature, path),
             ("rust", _) => self.fail(directive, FUNCTION_FORM),
             ("use_module", &[file, ref imports @ ..]) if imports.len() < 2 => {
@@ -68,13 +76,22 @@ impl Checker<'_> {
         declared.map(|()| Directive::Declaration)
     }
 
-    fn declare_all(&mut self, args: &[Term], input: bool) -> Result<()> {
+    fn declare_all(&mut self, args: &[Term], declared: Declared) -> Result<()> {
         for &arg in args {
             let terms = &self.text.terms;
             for item in terms.items(arg).unwrap_or_else(|| terms.operands(arg, Symbol::COMMA)) {
-                let (name, arity) = self.indicator(item)?;
-                let pred = self.define(Scope::Program, name, arity, item)?;
-                self.predicates[pred.index()].input |= input;
+                let parts = self.text.terms.parts(item);
+                let is_typed = parts.is_some_and(|(name, args)| {
+                    !args.is_empty() && !matches!(name, "/" | "//") && declared == Declared::Input
+                });
+                let pred = if is_typed {
+                    self.typed_input(item)?
+                } else {
+                    let (name, arity) = self.indicator(item)?;
+                    self.define(Scope::Program, name, arity, item)?
+                };
+                self.predicates[pred.index()].input |= declared == Declared::Input;
+                self.predicates[pred.index()].exhaustive |= declared == Declared::Exhaustive;
             }
         }
         Ok(())

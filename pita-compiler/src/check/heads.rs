@@ -85,6 +85,7 @@ impl Checker<'_> {
         for &term in &written {
             let Head { atom, annotation, negated } = self.split(term);
             let call = self.defined(atom, scope)?;
+            self.check_columns(call)?;
             let pred = if negated { self.blocker(call)? } else { call.pred };
             clause.heads.push(Call { pred, ..call });
             match annotation {
@@ -100,6 +101,9 @@ impl Checker<'_> {
         }
         let chooses = match self.distribution(&annotations)? {
             Some(chooses) => Ok(chooses),
+            None if shown.iter().any(|head| self.predicates[head.pred.index()].exhaustive) => {
+                self.exhaustive(&annotations)
+            }
             None => self.deferring(!clause.in_library, |checker| checker.annotations(&annotations)),
         };
         let (chooses, objection) = match chooses {

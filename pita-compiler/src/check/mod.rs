@@ -5,6 +5,7 @@ mod annotations;
 mod arithmetic;
 mod body;
 mod builtins;
+mod columns;
 mod declarations;
 mod deferred;
 mod dialect;
@@ -27,6 +28,7 @@ mod unknown;
 use std::collections::{HashSet, VecDeque};
 
 pub use builtins::{Builtin, Outcome};
+pub use columns::column_types;
 pub use deferred::DEFERRED;
 pub use program::{
     Aggregate, Annotation, Call, Case, Choice, Chooses, Clause, Control, Dialect, Function, Goal,

@@ -70,7 +70,7 @@ pub(super) enum Resolved {
 
 impl Checker<'_> {
     pub(super) fn add_predicate(&mut self, name: Symbol, arity: usize, role: Role) -> Pred {
-        self.predicates.push(Predicate { name, arity, role, input: false });
+        self.predicates.push(Predicate::new(name, arity, role));
         Pred(self.predicates.len() as u32 - 1)
     }
 

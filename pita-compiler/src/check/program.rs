@@ -50,6 +50,17 @@ pub struct Predicate {
     pub role: Role,
     /// Whether facts can be added at run time.
     pub input: bool,
+    /// The declaration of an input's types, as in `edge(atom, integer)`.
+    pub columns: Option<Term>,
+    /// Whether a choice with one of its atoms for a head always picks a head.
+    pub exhaustive: bool,
+}
+
+impl Predicate {
+    /// One of which nothing is declared.
+    pub fn new(name: Symbol, arity: usize, role: Role) -> Self {
+        Self { name, arity, role, input: false, columns: None, exhaustive: false }
+    }
 }
 
 /// A predicate applied to the arguments of `term`, whose own name no longer matters.

@@ -12,7 +12,7 @@ impl Body<'_, '_> {
         // A rule may bind it, and the default reading leaves an unbound one to the runtime.
         let may_be_bound = !(is_fact && self.checker.is_problog());
         if (terms.var(value).is_some() && may_be_bound)
-            || matches!(terms.text(value), Some("true" | "false" | "none"))
+            || matches!(terms.text(value), Some("true" | "false" | "none" | "observable"))
         {
             return false;
         }

@@ -1,6 +1,6 @@
 //! The clauses of one predicate, and the column by which a call selects among them.
 
-use pita_syntax::image::{Flags, Id};
+use pita_syntax::image::{ClauseId, Flags, Id};
 
 use super::code::{Rule, Run, Step};
 use super::interner::Slots;
@@ -14,6 +14,8 @@ pub(super) struct Clauses {
     entries: usize,
     has_entry_with_body: bool,
     has_entry_with_variables: bool,
+    /// The last rule that calls the predicate itself, or else the last of all, and which it is.
+    suspect: (bool, ClauseId),
 }
 
 impl Clauses {
@@ -33,6 +35,15 @@ impl Clauses {
             Some(Run::Heads { rule: last, labels, .. }) if *last == rule => labels.push(label),
             _ => self.runs.push(Run::Heads { rule, labels: vec![label], alike: false }),
         }
+    }
+
+    pub fn note_rule(&mut self, rule: ClauseId, is_recursive: bool) {
+        self.suspect = self.suspect.max((is_recursive, rule));
+    }
+
+    /// The rule that is most likely at fault if the predicate keeps growing.
+    pub fn suspect(&self) -> ClauseId {
+        self.suspect.1
     }
 
     /// The term in this column of each head that is code.

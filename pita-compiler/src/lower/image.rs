@@ -142,7 +142,14 @@ impl<'a> ImageWriter<'a> {
     }
 
     /// Stores the next predicate, once all its entries are known.
-    pub fn predicate(&mut self, id: PredicateId, flags: Flags, key: usize, solver: Option<u32>) {
+    pub fn predicate(
+        &mut self,
+        id: PredicateId,
+        flags: Flags,
+        key: usize,
+        solver: Option<u32>,
+        rule: ClauseId,
+    ) {
         debug_assert_eq!(id.index(), self.predicates.len());
         let predicate = &self.plan.program.predicates[id.index()];
         let (name, arity) = (self.interner.atom(predicate.name), predicate.arity as u32);
@@ -152,6 +159,8 @@ impl<'a> ImageWriter<'a> {
             count: words.len() as u32 / (arity + EntryRecord::WORDS as u32),
         };
         self.words.extend_from_slice(&words);
+        let no_variables = &Slots::new(Vec::new());
+        let columns = predicate.columns.map_or(name, |term| self.interner.id(term, no_variables));
         self.predicates.push(PredicateRecord {
             name,
             arity,
@@ -159,6 +168,8 @@ impl<'a> ImageWriter<'a> {
             solver,
             key: key as u32,
             entries,
+            columns,
+            rule,
         });
     }
 

@@ -46,6 +46,11 @@ pub fn lower(plan: &Plan, text: &Text, operators: &Operators) -> Lowered {
             clauses[head.pred.index()].add_head(rules.len(), position);
         }
         let id = image.clause(rule, slots, &[]);
+        for head in &rule.heads {
+            let mut calls = rule.steps.iter().filter_map(|step| step.literal());
+            let is_recursive = calls.any(|(call, _)| call.pred == head.pred);
+            clauses[head.pred.index()].note_rule(id, is_recursive);
+        }
         let lowering = rule::Lowering::new(
             rule,
             plan.traits[rule.heads[0].pred.index()].descends,
@@ -64,11 +69,12 @@ pub fn lower(plan: &Plan, text: &Text, operators: &Operators) -> Lowered {
         let id = PredicateId(index as u32);
         let key = clauses.key(predicate.arity, &rules);
         let flags = flags(predicate, plan.traits[index]) | clauses.flags(predicate, key, &rules);
+        let rule = clauses.suspect();
         let solver = clauses.into_runs(predicate, key, &rules).map(|runs| {
             solvers.push(Solver { predicate: id, key, runs });
             solvers.len() as u32 - 1
         });
-        image.predicate(id, flags, key, solver);
+        image.predicate(id, flags, key, solver, rule);
     }
     let (text, data) = image.finish();
     Lowered { text, data, solvers, rules, calls }
@@ -81,6 +87,7 @@ fn flags(predicate: &Predicate, traits: Traits) -> Flags {
     flags.set(Flags::GUARDED, traits.guarded);
     flags.set(Flags::UNCONDITIONAL, traits.unconditional);
     flags.set(Flags::INPUT, predicate.input);
+    flags.set(Flags::EXHAUSTIVE, predicate.exhaustive);
     flags.set(Flags::HIDDEN, !matches!(predicate.role, Role::Own | Role::Function(_)));
     flags.set(Flags::NATIVE, matches!(predicate.role, Role::Native(_)));
     flags.set(Flags::ONE_PROOF, matches!(predicate.role, Role::Condition));

@@ -229,6 +229,6 @@ fn only_if(as_written: bool, mut rule: Rule) -> Rule {
 fn companion(of: Pred, word: &str, predicates: &mut Vec<Predicate>, terms: &mut Terms) -> Pred {
     let Predicate { name, arity, .. } = predicates[of.index()];
     let name = terms.symbols.intern(&format!("{} ({word})", terms.symbols.text(name)));
-    predicates.push(Predicate { name, arity, role: Role::Auxiliary, input: false });
+    predicates.push(Predicate::new(name, arity, Role::Auxiliary));
     Pred(predicates.len() as u32 - 1)
 }

@@ -261,12 +261,7 @@ impl Lowering<'_> {
             parent.char_indices().nth(LONGEST_STEM).map_or(parent, |(end, _)| &parent[..end]);
         let pred = Pred(self.predicates.len() as u32);
         let name = symbols.intern(&format!("{parent} ({what} {})", pred.0));
-        self.predicates.push(Predicate {
-            name,
-            arity: args.len(),
-            role: Role::Auxiliary,
-            input: false,
-        });
+        self.predicates.push(Predicate::new(name, args.len(), Role::Auxiliary));
         self.call(pred, args)
     }
 

@@ -16,8 +16,7 @@ impl Reader {
         let symbol = self.text.terms.symbols.intern(name);
         let terms = &self.text.terms;
         let directives = || self.directives.iter().map(|directive| directive.term);
-        let inputs = directives().filter(|&term| matches!(terms.parts(term), Some(("input", _))));
-        if let Some(&arity) = self.arities(symbol, inputs.collect(), true).first() {
+        if let Some(&(_, arity)) = self.inputs().iter().find(|input| input.0 == symbol) {
             return self.warn_if_unused(name, arity);
         }
         let clauses = || self.clauses.iter().chain(&self.outside);
@@ -65,18 +64,7 @@ impl Reader {
     /// The inputs that a clause or a query mentions, and that no clause defines.
     pub fn needed_inputs(&self) -> Vec<(String, usize)> {
         let terms = &self.text.terms;
-        let directives = self.directives.iter().map(|directive| directive.term);
-        let mut parts: Vec<Term> =
-            directives.filter(|&term| matches!(terms.parts(term), Some(("input", _)))).collect();
-        let mut inputs = BTreeSet::new();
-        while let Some(part) = parts.pop() {
-            parts.extend_from_slice(terms.args(part));
-            if let Some((name, arity)) = terms.binary(part, Symbol::SLASH)
-                && let (Kind::Atom(name), Kind::Int(arity)) = (terms.kind(name), terms.kind(arity))
-            {
-                inputs.extend(usize::try_from(arity).map(|arity| (name, arity)));
-            }
-        }
+        let mut inputs = self.inputs();
         if !inputs.is_empty() {
             let mentioned = self.mentioned();
             inputs.retain(|input| mentioned.contains(input));
@@ -86,6 +74,32 @@ impl Reader {
             }
         }
         inputs.iter().map(|&(name, arity)| (terms.symbols.text(name).to_owned(), arity)).collect()
+    }
+
+    /// The inputs that the directives declare, with types or without.
+    fn inputs(&self) -> BTreeSet<(Symbol, usize)> {
+        let terms = &self.text.terms;
+        let declared = self.directives.iter().filter_map(|directive| terms.parts(directive.term));
+        let mut parts: Vec<Term> = declared
+            .filter(|parts| parts.0 == "input")
+            .flat_map(|parts| parts.1.to_vec())
+            .collect();
+        let mut inputs = BTreeSet::new();
+        while let Some(part) = parts.pop() {
+            match terms.parts(part) {
+                Some(("," | "[|]", items)) => parts.extend_from_slice(items),
+                Some(("/", &[name, arity])) => {
+                    if let (Kind::Atom(name), Kind::Int(arity)) =
+                        (terms.kind(name), terms.kind(arity))
+                    {
+                        inputs.extend(usize::try_from(arity).map(|arity| (name, arity)));
+                    }
+                }
+                Some((_, [_, ..])) => inputs.extend(terms.functor(part)),
+                _ => {}
+            }
+        }
+        inputs
     }
 
     /// The name and the arity of each atom and compound in the clauses.

@@ -78,7 +78,7 @@ impl Reader {
     /// Reads a goal from text that messages call `name`, and adds the fact `predicate(Goal)`, or
     /// `predicate(Goal, value)`.
     pub fn state(&mut self, name: &str, goal: &str, predicate: &str, value: Option<&str>) {
-        if value.is_none() && self.state_in_short(name, goal, predicate) {
+        if value != Some("none") && self.state_in_short(name, goal, predicate, value) {
             return;
         }
         let Some(goal) = self.term(name, goal) else { return };

@@ -6,10 +6,11 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use super::names::{function_name, identifiers};
 use super::values::number;
 use crate::block::{Module, SourceMap};
-use pita_compiler::check::{Function, Program, Role};
+use pita_compiler::check::{Function, Program, Role, column_types};
 use pita_compiler::read::Text;
 use pita_compiler::term::Terms;
 use pita_compiler::text::Diagnostic;
+use pita_syntax::Column;
 
 /// The types, a constructor for each predicate, and a constant for each named annotation.
 pub(super) fn public_items(program: &Program, terms: &Terms) -> TokenStream {
@@ -23,8 +24,12 @@ pub(super) fn public_items(program: &Program, terms: &Terms) -> TokenStream {
         pub type Goal = ::pita::Goal<Program>;
     };
     let own = program.predicates.iter().filter(|p| matches!(p.role, Role::Own | Role::Function(_)));
-    let functors: Vec<_> = own.map(|p| (terms.symbols.text(p.name), p.arity)).collect();
-    for (&(name, arity), constructor) in functors.iter().zip(identifiers(&functors)) {
+    let functors: Vec<_> = own.clone().map(|p| (terms.symbols.text(p.name), p.arity)).collect();
+    for ((predicate, &(name, arity)), constructor) in own.zip(&functors).zip(identifiers(&functors))
+    {
+        let declared = predicate.columns.into_iter().flat_map(|term| column_types(terms, term));
+        let columns = declared.chain(std::iter::repeat(Column::Term)).take(arity);
+        let (bounds, conversions): (Vec<_>, Vec<_>) = columns.map(argument).unzip();
         let args: Vec<_> = (1..=arity).map(|n| format_ident!("arg{n}")).collect();
         let doc = format!("The goal `` {}/{arity} ``.", name.escape_debug());
         let allow = (arity > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
@@ -33,8 +38,8 @@ pub(super) fn public_items(program: &Program, terms: &Terms) -> TokenStream {
             #allow
             #[inline]
             #[must_use]
-            pub fn #constructor(#(#args: impl ::core::convert::Into<::pita::Term>),*) -> Goal {
-                ::pita::__private::goal(#name, [#(#args.into()),*])
+            pub fn #constructor(#(#args: impl #bounds),*) -> Goal {
+                ::pita::__private::goal(#name, [#(#conversions(#args)),*])
             }
         });
     }
@@ -53,6 +58,24 @@ pub(super) fn public_items(program: &Program, terms: &Terms) -> TokenStream {
         }
     });
     items
+}
+
+/// The trait of the arguments that a column takes, and the function that makes a term of one.
+fn argument(column: Column) -> (TokenStream, TokenStream) {
+    let name = match column {
+        Column::Term => {
+            return (
+                quote!(::core::convert::Into<::pita::Term>),
+                quote!(::core::convert::Into::into),
+            );
+        }
+        Column::Atom => quote!(Atom),
+        Column::String => quote!(Text),
+        Column::Integer => quote!(Integer),
+        Column::Float => quote!(Float),
+        Column::Number => quote!(Number),
+    };
+    (quote!(::pita::column::#name), quote!(::pita::column::#name::into_term))
 }
 
 /// Makes rustc report a wrong path or signature at the directive.
@@ -84,21 +107,35 @@ pub(super) fn host_functions(
         // Hygiene keeps these from hiding a function of the same name.
         let [cx, call, args] =
             ["cx", "call", "args"].map(|name| Ident::new(name, Span::mixed_site()));
-        let inputs = (0..predicate.arity - usize::from(output.is_some())).map(number);
-        let inputs = inputs.map(|position| quote!(#args[#position].get()?));
+        let returned = Ident::new("returned", Span::mixed_site());
+        let types = (0..predicate.arity - usize::from(output.is_some()))
+            .map(|position| format_ident!("type{position}", span = Span::mixed_site()));
+        let types: Vec<Ident> = types.collect();
+        let all_types = types.iter().rfold(quote!(()), |later, own| quote!((#own, #later)));
+        let inputs = types
+            .iter()
+            .zip((0..).map(number))
+            .map(|(own, position)| quote!(::pita::__private::noted(#args[#position].get()?, #own)));
         let (position, conversion) = match output.map(number) {
             Some(position) => (quote!(Some(#position)), quote!(Output)),
             None => (quote!(None), quote!(Test)),
         };
         let result = quote_spanned!(span=> #path(#(#inputs),*));
+        let keeper = quote!((&&::pita::__private::Returned::of(#all_types, &#returned)).keeper());
+        let kept = quote_spanned!(span=> #keeper.keep(#returned)?);
+        let converted = quote!(::pita::__private::#conversion::output(#kept));
         let name = function_name(index);
         methods.extend(quote! {
+            #[allow(unused_imports, clippy::needless_borrow)]
             fn #name(
                 #cx: &mut ::pita::__private::Engine,
                 #call: ::pita::__private::Call,
             ) -> ::pita::__private::Result<()> {
                 #cx.function(#call, ::core::option::Option::#position, |#args| {
-                    ::pita::__private::#conversion::output(#result)
+                    use ::pita::__private::{AnyResult as _, OwnedArguments as _, OwnedError as _};
+                    #(let #types = ::core::marker::PhantomData;)*
+                    let #returned = #result;
+                    #converted
                 })
             }
         });

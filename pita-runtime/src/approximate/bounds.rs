@@ -16,6 +16,7 @@ use crate::wide::Wide;
 /// An interval that is certain to hold a probability. See [`Model::bounds`](crate::Model::bounds).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Bounds {
     /// The probability is at least this.
     pub lower: f64,

@@ -10,6 +10,7 @@ use crate::limits::Budget;
 /// A probability estimated by sampling. See [`Model::estimate`](crate::Model::estimate).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Estimate {
     /// The share of the samples in which the goal held.
     pub mean: f64,

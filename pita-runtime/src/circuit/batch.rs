@@ -1,126 +1,167 @@
-//! Many requests at a time, one in each lane of the processor's vectors.
-
-use std::ops::Range;
+//! Many requests at a time, as users pose them.
 
 use super::Evaluator;
-use super::kernel::{LANES, Lanes, vectorized};
-use super::outputs::{is_accurate_evidence, is_accurate_ratio, ratio, wide_ratio};
-use super::plan::Plan;
-use super::requests::Requests;
+use super::requests::count_rows;
+use super::workspace::{Backward, Task};
 use crate::error::Result;
 use crate::param::Param;
-use crate::wide::Wide;
+
+/// Many requests to one circuit, for [`Evaluator::evaluate_batch`] and
+/// [`Evaluator::gradient_batch`].
+///
+/// Every table is one slice, row after row. What a batch does not set is as the evaluator has it.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// # let text = "param(cloudy, 0.5)::rain. 0.5::sprinkler. wet :- rain. wet :- sprinkler.";
+/// # let mut model = pita::Loader::new().text("lawn.pl", text).load()?;
+/// # let circuit = model.prepare_all([model.goal("rain")?], [model.goal("wet")?])?;
+/// // The circuit's one parameter is the probability of its goal `rain`, and it observes `wet`.
+/// let batch = pita::Batch::new(2).set(circuit.params(), &[0.25, 0.75]).observe(&[Some(true), None]);
+/// let mut out = [0.0; 2];
+/// circuit.evaluator().evaluate_batch(batch, &mut out)?;
+/// assert_eq!(out, [0.4, 0.75]);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Batch<'a> {
+    pub(super) rows: usize,
+    pub(super) params: &'a [Param],
+    pub(super) probabilities: &'a [f64],
+    pub(super) observations: Option<&'a [Option<bool>]>,
+    pub(super) logs: bool,
+    pub(super) likelihood: bool,
+    #[cfg(feature = "rayon")]
+    is_parallel: bool,
+}
+
+impl<'a> Batch<'a> {
+    /// This many requests, each for the probability of every goal.
+    pub fn new(rows: usize) -> Self {
+        Self {
+            rows,
+            params: &[],
+            probabilities: &[],
+            observations: None,
+            logs: false,
+            likelihood: false,
+            #[cfg(feature = "rayon")]
+            is_parallel: false,
+        }
+    }
+
+    /// Gives each request its own probabilities, from a table with a column for each of `params`.
+    pub fn set(self, params: &'a [Param], probabilities: &'a [f64]) -> Self {
+        Self { params, probabilities, ..self }
+    }
+
+    /// Gives each request its own observations, from a table with a column for each observable.
+    pub fn observe(self, observations: &'a [Option<bool>]) -> Self {
+        Self { observations: Some(observations), ..self }
+    }
+
+    /// Asks for natural logarithms, which are accurate below the range of `f64` too.
+    pub fn logs(self) -> Self {
+        Self { logs: true, ..self }
+    }
+
+    /// Asks for one more column after the goals': the [`likelihood`](Evaluator::likelihood) of the
+    /// evidence and the observations.
+    pub fn likelihood(self) -> Self {
+        Self { likelihood: true, ..self }
+    }
+
+    /// Spreads the rows over the threads of the current rayon pool, with the same results. Their
+    /// working memory is allocated at the first use. Needs the feature `rayon`.
+    #[cfg(feature = "rayon")]
+    pub fn parallel(self) -> Self {
+        Self { is_parallel: true, ..self }
+    }
+}
 
 impl Evaluator {
-    /// Answers a request for each row of `rows`, which has a column for each of `params`.
-    ///
-    /// `out` gets a row for each request, with a column for each goal. Both are row-major. The
-    /// answers are those of [`set_all`](Self::set_all) and [`probs`](Self::probs), but come several
-    /// times faster, and the evaluator keeps its own probabilities.
+    /// Answers each request of a batch, on vector instructions. `out` gets a row for each, with a
+    /// column for each goal. The evaluator keeps its own probabilities and observations.
     ///
     /// A request that has no answer, because its evidence is impossible or its query unsound, fails
     /// alone: its row of `out` is NaN. The result is the number of such rows. Any other error fails
     /// the whole call, before it writes anything.
-    pub fn prob_batch(&mut self, params: &[Param], rows: &[f64], out: &mut [f64]) -> Result<usize> {
-        let requests = self.columns.probabilities(&self.plan, &self.values, params, rows, out)?;
-        requests.check(0..requests.len())?;
-        Ok(self.workspace.answer(&requests, 0..requests.len(), out))
+    pub fn evaluate_batch(&mut self, batch: Batch<'_>, out: &mut [f64]) -> Result<usize> {
+        self.run(batch, out, None)
     }
 
-    /// Answers a request for each row of `rows`, which has a column for each observable.
+    /// [`evaluate_batch`](Self::evaluate_batch), and in one more pass the vector-Jacobian product
+    /// that backpropagation needs.
     ///
-    /// The answers are those of [`observe`](Self::observe) and [`probs`](Self::probs), and the
-    /// evaluator keeps its own observations. `out` and the result are as for
-    /// [`prob_batch`](Self::prob_batch), so a row of impossible observations gets NaN.
-    pub fn observe_batch(&mut self, rows: &[Option<bool>], out: &mut [f64]) -> Result<usize> {
-        let requests = self.columns.observations(&self.plan, &self.values, rows, out)?;
-        Ok(self.workspace.answer(&requests, 0..requests.len(), out))
-    }
-}
-
-/// The memory in which one thread evaluates.
-pub(super) struct Workspace {
-    lanes: Vec<Lanes>,
-    pub wide: Vec<Wide>,
-}
-
-impl Workspace {
-    pub fn new(plan: &Plan) -> Self {
-        Self {
-            lanes: Vec::with_capacity(plan.compact.slots()),
-            wide: Vec::with_capacity(plan.sequence.slots()),
-        }
-    }
-
-    /// Fills `out` with the answers to these rows, which have been checked, and counts failures.
-    pub fn answer(
+    /// `weights` has the shape of `out`, and holds the derivative of a loss by each result. Each row
+    /// of `gradients` gets the derivative of that loss by each of `by`, in the sense of
+    /// [`gradient`](Self::gradient).
+    ///
+    /// A row also fails alone, with NaN for its gradients, if one of its weights is not finite or
+    /// falls on the logarithm of zero. The first call allocates the memory for the pass backwards.
+    pub fn gradient_batch(
         &mut self,
-        requests: &Requests<'_>,
-        rows: Range<usize>,
+        batch: Batch<'_>,
+        weights: &[f64],
+        by: &[Param],
         out: &mut [f64],
-    ) -> usize {
-        let plan = requests.plan;
-        let goals = plan.outputs.goals.len();
-        if self.lanes.is_empty() {
-            self.lanes.extend(plan.constants.iter().map(|x| Lanes::splat(x.to_f64())));
-            self.lanes.resize(plan.compact.slots(), Lanes::splat(0.0));
-        }
-        vectorized(
-            plan.level,
-            #[inline(always)]
-            || {
-                requests.load_shared(&mut self.lanes);
-                let mut failures = 0;
-                for done in (0..rows.len()).step_by(LANES) {
-                    let count = LANES.min(rows.len() - done);
-                    requests.load(rows.start + done, &mut self.lanes);
-                    plan.compact.forward(&mut self.lanes);
-                    failures += self.store(plan, count, &mut out[done * goals..][..count * goals]);
-                }
-                failures
-            },
-        )
+        gradients: &mut [f64],
+    ) -> Result<usize> {
+        self.run(batch, out, Some(Backward { weights, by, gradients }))
     }
 
-    /// Writes a row for each of the first `count` lanes, and counts failures.
-    #[inline(always)]
-    fn store(&mut self, plan: &Plan, count: usize, out: &mut [f64]) -> usize {
-        let goals = &plan.compact_outputs.goals;
-        let evidence = self.lanes[plan.compact_outputs.evidence as usize].0;
-        // Only a wide zero proves that nothing is undefined. Flags are as wide as the values,
-        // which keeps them in vector registers.
-        let mut doubts = [u64::from(plan.undefined.is_some()); LANES];
-        for i in 0..LANES {
-            doubts[i] |= u64::from(!is_accurate_evidence(evidence[i]));
-        }
-        for (column, &goal) in goals.iter().enumerate() {
-            let joint = self.lanes[goal as usize].0;
-            for i in 0..LANES {
-                doubts[i] |= u64::from(!is_accurate_ratio(joint[i], evidence[i]));
-            }
-            let answers = Lanes::from_fn(|i| ratio(joint[i], evidence[i])).0;
-            if goals.len() == 1 && out.len() == LANES {
-                out.copy_from_slice(&answers);
-            } else {
-                out.chunks_mut(goals.len()).zip(answers).for_each(|(row, x)| row[column] = x);
-            }
-        }
-        if doubts.iter().fold(0, |any, doubt| any | doubt) == 0 {
-            return 0;
-        }
-        let doubted = (0..count).filter(|&lane| doubts[lane] != 0);
-        doubted.filter(|&i| !self.redo(plan, i, &mut out[i * goals.len()..][..goals.len()])).count()
+    /// [`evaluate_batch`](Self::evaluate_batch) for `rows` of probabilities, which have a column for
+    /// each of `params`. The answers are those of [`set_all`](Self::set_all) and
+    /// [`probs`](Self::probs), but come several times faster.
+    pub fn prob_batch(&mut self, params: &[Param], rows: &[f64], out: &mut [f64]) -> Result<usize> {
+        self.evaluate_batch(self.batch_of_probabilities(params, rows, out)?, out)
     }
 
-    /// Answers one lane's request again with wide floats, and says whether it has an answer.
-    #[cold]
-    fn redo(&mut self, plan: &Plan, lane: usize, row: &mut [f64]) -> bool {
-        let evidence = plan.widen(|slot| self.lanes[slot].0[lane], &mut self.wide);
-        let evidence = evidence.ok().filter(|evidence| !evidence.is_zero());
-        for (out, &goal) in row.iter_mut().zip(&plan.outputs.goals) {
-            let joint = self.wide[goal as usize];
-            *out = evidence.map_or(f64::NAN, |evidence| wide_ratio(joint, evidence).to_f64());
+    /// [`evaluate_batch`](Self::evaluate_batch) for `rows` of observations, which have a column for
+    /// each observable. The answers are those of [`observe`](Self::observe) and
+    /// [`probs`](Self::probs).
+    pub fn observe_batch(&mut self, rows: &[Option<bool>], out: &mut [f64]) -> Result<usize> {
+        self.evaluate_batch(self.batch_of_observations(rows, out)?, out)
+    }
+
+    pub(super) fn batch_of_probabilities<'a>(
+        &self,
+        params: &'a [Param],
+        rows: &'a [f64],
+        out: &[f64],
+    ) -> Result<Batch<'a>> {
+        self.plan.check_params(params)?;
+        let count = count_rows(&self.plan, rows.len(), params.len(), "`Param`", out.len())?;
+        Ok(Batch::new(count).set(params, rows))
+    }
+
+    pub(super) fn batch_of_observations<'a>(
+        &self,
+        rows: &'a [Option<bool>],
+        out: &[f64],
+    ) -> Result<Batch<'a>> {
+        let plan = &self.plan;
+        let count = count_rows(plan, rows.len(), plan.observables, "observable", out.len())?;
+        Ok(Batch::new(count).observe(rows))
+    }
+
+    fn run(
+        &mut self,
+        batch: Batch<'_>,
+        out: &mut [f64],
+        backward: Option<Backward<'_>>,
+    ) -> Result<usize> {
+        let requests = self.columns.requests(&self.plan, &self.values, batch)?;
+        let task = Task { rows: 0..batch.rows, out, backward };
+        requests.check_shapes(&task)?;
+        #[cfg(feature = "rayon")]
+        if batch.is_parallel {
+            return super::parallel::spread(&requests, task, &mut self.helpers);
         }
-        evidence.is_some()
+        requests.check(0..batch.rows)?;
+        Ok(self.workspace.answer(&requests, task))
     }
 }

@@ -3,11 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tape::{Input, Tape};
+use super::tape::{Heads, Input, Tape};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
-use crate::lineage::{Choices, Weight};
-use crate::param::Param;
 use crate::wide::Wide;
 
 /// A constant, or what a node or an input of the tape will compute.
@@ -80,7 +78,7 @@ pub(crate) struct Builder {
     inputs: Vec<Input>,
     serials: Vec<u64>,
     known_params: FxHashMap<u64, (u32, Value)>,
-    known_rests: FxHashMap<(Vec<u32>, Vec<u64>), Value>,
+    known_closings: FxHashMap<(Vec<u32>, Vec<u64>, bool), Value>,
     nodes: Vec<[u32; 4]>,
 }
 
@@ -111,29 +109,18 @@ impl Builder {
             .map(|value| self.input(Input::Allows { observable: observable as u32, value }))
     }
 
-    /// The weight of one value of a choice.
-    #[inline]
-    pub fn weight(&mut self, choices: &Choices, choice: u32, value: usize) -> Value {
-        match choices.weights(choice)[value] {
-            Weight::Fixed(p) => Value::constant(p.into()),
-            Weight::Param(serial) => self.param(serial),
-            Weight::Rest => self.rest(&choices.weights(choice)),
-        }
-    }
-
-    fn rest(&mut self, weights: &[Weight]) -> Value {
-        let (mut params, mut fixed) = (Vec::new(), Vec::new());
-        for &weight in weights {
-            match weight {
-                Weight::Fixed(p) => fixed.push(p),
-                Weight::Param(serial) => params.push(self.known_param(serial).0),
-                Weight::Rest => {}
-            }
-        }
-        let key = (params.clone(), fixed.iter().map(|p| p.to_bits()).collect());
-        self.known_rests.get(&key).copied().unwrap_or_else(|| {
-            let value = self.input(Input::Rest { params, fixed });
-            self.known_rests.insert(key, value);
+    /// The [`closing`](crate::param::closing) of a choice with these heads.
+    pub fn closing(
+        &mut self,
+        serials: impl Iterator<Item = u64>,
+        fixed: Vec<f64>,
+        is_exhaustive: bool,
+    ) -> Value {
+        let params: Vec<u32> = serials.map(|serial| self.known_param(serial).0).collect();
+        let key = (params.clone(), fixed.iter().map(|p| p.to_bits()).collect(), is_exhaustive);
+        self.known_closings.get(&key).copied().unwrap_or_else(|| {
+            let value = self.input(Input::Closing(Heads { params, fixed, is_exhaustive }));
+            self.known_closings.insert(key, value);
             value
         })
     }
@@ -222,18 +209,12 @@ impl Builder {
     }
 
     /// The tape of what the outputs need.
-    pub fn finish(
-        mut self,
-        outputs: Outputs,
-        observables: usize,
-        model: u64,
-        budget: &Budget,
-    ) -> Result<Tape> {
+    pub fn finish(mut self, outputs: Outputs, observables: usize, budget: &Budget) -> Result<Tape> {
         budget.fit(self.bytes())?;
         let mut roots: Vec<u32> = outputs.goals.iter().map(|&goal| self.slot(goal)).collect();
         roots.extend(outputs.evidence.map(|value| self.slot(value)));
         roots.extend(outputs.undefined.as_ref().map(|undefined| self.slot(undefined.0)));
-        (self.known_constants, self.known_params, self.known_rests) = Default::default();
+        (self.known_constants, self.known_params, self.known_closings) = Default::default();
         budget.check_after(self.inputs.len() + self.constants.len())?;
         self.constants.splice(0..0, [Wide::ZERO, Wide::ONE]);
 
@@ -250,7 +231,7 @@ impl Builder {
                 self.nodes[i].iter().for_each(|&operand| count(&mut slots, operand));
             }
         }
-        let params = self.keep_params(&mut slots[1], model);
+        let params = self.keep_params(&mut slots[1]);
         budget.check_after(self.inputs.len())?;
         let mut next = 0;
         keep(&mut self.constants, &mut slots[0], &mut next);
@@ -291,18 +272,18 @@ impl Builder {
     }
 
     /// Keeps the parameters that a used input needs, with the inputs that check their sums.
-    fn keep_params(&mut self, uses: &mut [u32], model: u64) -> Vec<Param> {
+    fn keep_params(&mut self, uses: &mut [u32]) -> Vec<u64> {
         fn params_of(input: &mut Input) -> &mut [u32] {
             match input {
                 Input::Param(param) => std::slice::from_mut(param),
-                Input::Rest { params, .. } => params,
+                Input::Closing(heads) => &mut heads.params,
                 Input::Allows { .. } => &mut [],
             }
         }
         let mut needed = vec![0; self.serials.len()];
         for pass in 0..2 {
             for (input, uses) in self.inputs.iter_mut().zip(&mut *uses) {
-                let several_heads = matches!(input, Input::Rest { params, fixed } if params.len() + fixed.len() > 1);
+                let several_heads = matches!(input, Input::Closing(heads) if !heads.is_coin());
                 let params = params_of(input);
                 if pass == 1
                     && several_heads
@@ -319,7 +300,7 @@ impl Builder {
         for input in &mut self.inputs {
             params_of(input).iter_mut().for_each(|param| *param = needed[*param as usize]);
         }
-        self.serials.iter().map(|&serial| Param { model, serial }).collect()
+        std::mem::take(&mut self.serials)
     }
 }
 

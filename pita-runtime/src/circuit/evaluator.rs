@@ -3,27 +3,43 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::batch::Workspace;
 use super::outputs::{
     self, is_accurate, is_accurate_evidence, is_accurate_ratio, ratio, wide_ratio,
 };
 use super::plan::{Plan, check_length};
 use super::requests::Columns;
+use super::workspace::Workspace;
 use crate::error::{Error, ErrorKind, Result};
 use crate::param::{Param, check_probability};
-use crate::wide::Wide;
+use crate::wide::{Wide, ln};
 
 /// Asks a [`Circuit`](crate::Circuit), with its own probabilities and observations.
 ///
 /// Make one for each thread. It reserves all its memory at the start, so its calls allocate
-/// nothing, except for errors and the `par_` methods. A call that fails changes nothing.
+/// nothing, except for errors and the first batch that has gradients or threads. A call that fails
+/// changes nothing.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let text = "param(cloudy, 0.5)::rain. 0.5::sprinkler. wet :- rain. wet :- sprinkler.";
+/// let mut model = pita::Loader::new().text("lawn.pl", text).load()?;
+/// let circuit = model.prepare_all([model.goal("rain")?], [model.goal("wet")?])?;
+///
+/// let mut evaluator = circuit.evaluator();
+/// evaluator.set(circuit.param("cloudy").unwrap(), 0.25)?;
+/// evaluator.observe(&[Some(true)])?;
+/// assert_eq!(evaluator.prob()?, 0.4);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 ///
 /// # Errors
 ///
 /// | kind | when |
 /// | --- | --- |
-/// | [`Argument`](ErrorKind::Argument) | a slice has the wrong length; a [`Param`] is of another model, or newer than the circuit |
-/// | [`Probability`](ErrorKind::Probability) | a value is NaN or outside 0 to 1; when asking, the heads of one choice sum to more than 1 |
+/// | [`Argument`](ErrorKind::Argument) | a slice has the wrong length; a [`Param`] is of another model, newer than the circuit, or one of its constants |
+/// | [`Probability`](ErrorKind::Probability) | a value is NaN or outside 0 to 1; when asking, the heads of one choice sum to more than 1, or those of an exhaustive one not to 1 |
 /// | [`ImpossibleEvidence`](ErrorKind::ImpossibleEvidence) | the evidence and the observations have probability 0 |
 /// | [`Unsound`](ErrorKind::Unsound) | a goal or the evidence is undefined in worlds that now have some probability |
 pub struct Evaluator {
@@ -32,10 +48,15 @@ pub struct Evaluator {
     pub(super) values: Vec<f64>,
     /// The choices whose slot is out of date, each once. Such a slot holds `STALE`.
     stale: Vec<u32>,
+    /// All slots with wide floats, as of the last evaluation that needed them.
+    pub(super) wide: Vec<Wide>,
     pub(super) slopes: Vec<f64>,
     pub(super) wide_slopes: Vec<Wide>,
     pub(super) columns: Columns,
     pub(super) workspace: Workspace,
+    /// One for each thread that a batch has been spread over.
+    #[cfg(feature = "rayon")]
+    pub(super) helpers: Vec<Workspace>,
 }
 
 pub(super) const STALE: f64 = -1.0;
@@ -43,7 +64,7 @@ pub(super) const STALE: f64 = -1.0;
 impl Evaluator {
     pub(super) fn new(plan: Arc<Plan>) -> Self {
         let mut values = vec![0.0; plan.sequence.slots()];
-        values[..plan.initial.len()].copy_from_slice(&plan.initial);
+        values.iter_mut().zip(plan.initial_leaves()).for_each(|(slot, value)| *slot = value);
         for choice in &plan.choices {
             values[choice.slot] = STALE;
         }
@@ -51,10 +72,13 @@ impl Evaluator {
         Self {
             values,
             stale: (0..plan.choices.len() as u32).collect(),
+            wide: Vec::with_capacity(plan.sequence.slots()),
             slopes: Vec::with_capacity(plan.sequence.slopes()),
             wide_slopes: Vec::with_capacity(plan.sequence.slopes()),
             columns: Columns::new(&plan),
             workspace: Workspace::new(&plan),
+            #[cfg(feature = "rayon")]
+            helpers: Vec::new(),
             plan,
         }
     }
@@ -125,10 +149,10 @@ impl Evaluator {
         if let Some(evidence) = self.narrow()?
             && is_accurate(self.values[goal])
         {
-            return Ok(ratio(self.values[goal], evidence).ln());
+            return Ok(ln(ratio(self.values[goal], evidence)));
         }
         let evidence = self.widen_possible()?;
-        Ok(wide_ratio(self.workspace.wide[goal], evidence).ln())
+        Ok(wide_ratio(self.wide[goal], evidence).ln())
     }
 
     /// Writes the probability of every goal, given the evidence and the observations.
@@ -148,7 +172,7 @@ impl Evaluator {
         }
         let evidence = self.widen_possible()?;
         for (out, &goal) in out.iter_mut().zip(&self.plan.outputs.goals) {
-            *out = wide_ratio(self.workspace.wide[goal as usize], evidence).to_f64();
+            *out = wide_ratio(self.wide[goal as usize], evidence).to_f64();
         }
         Ok(())
     }
@@ -182,11 +206,11 @@ impl Evaluator {
         let plan = &*self.plan;
         while let Some(&choice) = self.stale.last() {
             let choice = &plan.choices[choice as usize];
-            self.values[choice.slot] = choice.rest(|slot| self.values[slot])?;
+            self.values[choice.slot] = plan.close(choice, |slot| self.values[slot])?;
             self.stale.pop();
         }
         // Only a wide zero proves that nothing is undefined.
-        if plan.undefined.is_some() {
+        if plan.unsound.is_some() {
             return Ok(None);
         }
         plan.sequence.forward(&mut self.values);
@@ -196,7 +220,7 @@ impl Evaluator {
 
     /// After `narrow`, evaluates with wide floats and gives the evidence's probability.
     fn widen(&mut self) -> Result<Wide> {
-        self.plan.widen(|slot| self.values[slot], &mut self.workspace.wide).map_err(Error::clone)
+        self.plan.widen(|slot| self.values[slot], &mut self.wide).map_err(Error::clone)
     }
 
     /// Like `widen`, for evidence that is to be divided by.
@@ -206,11 +230,25 @@ impl Evaluator {
         if evidence.is_zero() { Err(self.impossible()) } else { Ok(evidence) }
     }
 
+    /// Why a batch has no answer for this request. It leaves the evaluator set to it.
+    #[cfg(feature = "csv")]
+    pub(crate) fn cause_of_failure(
+        &mut self,
+        params: &[Param],
+        probabilities: &[f64],
+        observations: &[Option<bool>],
+    ) -> Error {
+        let posed = self.set_all(params, probabilities).and_then(|()| self.observe(observations));
+        posed.and_then(|()| self.evidence()).err().unwrap_or_else(|| self.impossible())
+    }
+
     fn impossible(&self) -> Error {
         const SHOWN: usize = 12;
         let allowed = self.values[self.plan.first_observable..].chunks_exact(2);
         let seen = allowed.take(self.plan.observables).enumerate().filter(|(_, a)| a[0] != a[1]);
-        let mut seen = seen.map(|(i, allowed)| format!("{i} is {}", allowed[0] == 1.0));
+        let names = self.plan.signature.observables.all();
+        let mut seen =
+            seen.map(|(i, allowed)| format!("{i} (`{}`) is {}", names[i], allowed[0] == 1.0));
         let list = seen.by_ref().take(SHOWN).collect::<Vec<_>>().join(", ");
         outputs::impossible_evidence(&match seen.count() {
             0 if list.is_empty() => list,

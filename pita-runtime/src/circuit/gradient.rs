@@ -5,16 +5,17 @@ use std::ops::Neg;
 use super::Evaluator;
 use super::kernel::Number;
 use super::outputs::{is_accurate_ratio, ratio, wide_ratio};
-use super::plan::{Plan, check_length};
+use super::plan::{Choice, Plan, check_length};
 use crate::error::Result;
 use crate::param::Param;
-use crate::wide::Wide;
+use crate::wide::{Wide, ln};
 
 impl Evaluator {
     /// Returns [`prob`](Self::prob), and writes its derivative by each of `params` to `slopes`.
     ///
     /// A head of a choice gains its probability from the outcome "no head", and the other heads
-    /// stay as they are. To trade one head against another, subtract their slopes.
+    /// stay as they are. To trade one head against another, subtract their slopes. The heads of an
+    /// exhaustive choice are divided by their sum, so there a head gains from all the others.
     pub fn gradient(&mut self, params: &[Param], slopes: &mut [f64]) -> Result<f64> {
         let goal = self.only_goal()?;
         let below = self.check_slopes(params, slopes)?;
@@ -28,7 +29,7 @@ impl Evaluator {
             return Ok(q);
         }
         let evidence = self.widen_possible()?;
-        let q = wide_ratio(self.workspace.wide[goal], evidence);
+        let q = wide_ratio(self.wide[goal], evidence);
         self.wide_slopes(&[(goal, Wide::ONE / evidence), (below, -q / evidence)], params, slopes);
         Ok(q.to_f64())
     }
@@ -40,7 +41,7 @@ impl Evaluator {
         let slot = self.check_slopes(params, slopes)?;
         if let Some(evidence) = self.narrow()? {
             self.narrow_slopes(&[(slot, 1.0 / evidence)], params, slopes);
-            return Ok(evidence.ln().min(0.0));
+            return Ok(ln(evidence).min(0.0));
         }
         let evidence = self.widen_possible()?;
         self.wide_slopes(&[(slot, Wide::ONE / evidence)], params, slopes);
@@ -57,15 +58,15 @@ impl Evaluator {
     fn narrow_slopes(&mut self, seeds: &[(usize, f64)], params: &[Param], out: &mut [f64]) {
         differentiate(&self.plan, &self.values, seeds, &mut self.slopes);
         for (out, &param) in out.iter_mut().zip(params) {
-            *out = slope(&self.plan, &self.slopes, param);
+            *out = slope(&self.plan, &self.values, &self.slopes, param);
         }
     }
 
     #[cold]
     fn wide_slopes(&mut self, seeds: &[(usize, Wide)], params: &[Param], out: &mut [f64]) {
-        differentiate(&self.plan, &self.workspace.wide, seeds, &mut self.wide_slopes);
+        differentiate(&self.plan, &self.wide, seeds, &mut self.wide_slopes);
         for (out, &param) in out.iter_mut().zip(params) {
-            *out = slope(&self.plan, &self.wide_slopes, param).to_f64();
+            *out = slope(&self.plan, &self.wide, &self.wide_slopes, param).to_f64();
         }
     }
 }
@@ -83,10 +84,16 @@ where
     plan.sequence.backward(values, slopes);
 }
 
-/// Raising a parameter lowers its complement, and the rest of every choice that it is a head of.
-fn slope<T: Number + Default + Neg<Output = T>>(plan: &Plan, slopes: &[T], param: Param) -> T {
+/// Raising a parameter lowers its complement, and the rest or the scale of each of its choices.
+fn slope<T>(plan: &Plan, values: &[T], slopes: &[T], param: Param) -> T
+where
+    T: Number + Default + Neg<Output = T>,
+{
+    let loss = |&choice: &u32| match plan.choices[choice as usize] {
+        Choice { slot, is_exhaustive: true, .. } => slopes[slot] * values[slot] * values[slot],
+        Choice { slot, .. } => slopes[slot],
+    };
     plan.slot(param).map_or_else(T::default, |slot| {
-        let rests = plan.choices_of(slot).iter().map(|&i| slopes[plan.choices[i as usize].slot]);
-        slopes[slot] + -rests.fold(slopes[slot + 1], T::add)
+        slopes[slot] + -plan.choices_of(slot).iter().map(loss).fold(slopes[slot + 1], T::add)
     })
 }

@@ -7,31 +7,6 @@ use std::ops::{Add, Mul};
 
 use fearless_simd::{Level, dispatch};
 
-/// The rows of a batch that are evaluated at once.
-pub(super) const LANES: usize = 16;
-
-/// One slot's value in each of [`LANES`] rows. The compiler turns its loops into vector code.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
-pub(super) struct Lanes(pub [f64; LANES]);
-
-impl Lanes {
-    #[inline(always)]
-    pub fn splat(x: f64) -> Self {
-        Self([x; LANES])
-    }
-
-    #[inline(always)]
-    pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
-        // `array::from_fn` and `map` may stay out of line, where they lose the target features.
-        let mut lanes = Self::splat(0.0);
-        for lane in 0..LANES {
-            lanes.0[lane] = value(lane);
-        }
-        lanes
-    }
-}
-
 /// Runs `work` with the widest vector instructions that this processor has. That reaches only
 /// the code that is inlined into it, so `work` and what it calls are `#[inline(always)]`.
 #[inline(always)]
@@ -39,7 +14,7 @@ pub(crate) fn vectorized<T>(level: Level, work: impl FnOnce() -> T) -> T {
     dispatch!(level, _ => work())
 }
 
-/// `f64`, or `Wide` where that underflows.
+/// `f64` or `Wide`, or lanes of them.
 pub(super) trait Number: Copy + Add<Output = Self> + Mul<Output = Self> {}
 
 impl<T: Copy + Add<Output = T> + Mul<Output = T>> Number for T {}
@@ -162,16 +137,59 @@ impl Compact {
         self.slots
     }
 
+    pub fn steps(&self) -> &[[u32; 5]] {
+        &self.steps
+    }
+
     #[inline(always)]
-    pub fn forward(&self, values: &mut [Lanes]) {
-        assert_eq!(values.len(), self.slots);
+    pub fn forward<T: Number>(&self, values: &mut [T]) {
+        assert!(values.len() >= self.slots);
         for &[a, b, c, d, target] in &self.steps {
-            // SAFETY: all five are below `self.slots`, which is the length just checked.
+            // SAFETY: all five are below `self.slots`, which is within the length just checked.
             unsafe {
-                let at = |slot: u32| &values.get_unchecked(slot as usize).0;
-                let (a, b, c, d) = (at(a), at(b), at(c), at(d));
-                let value = Lanes::from_fn(|i| a[i] * b[i] + c[i] * d[i]);
+                let value = *values.get_unchecked(a as usize) * *values.get_unchecked(b as usize)
+                    + *values.get_unchecked(c as usize) * *values.get_unchecked(d as usize);
                 *values.get_unchecked_mut(target as usize) = value;
+            }
+        }
+    }
+}
+
+/// Sums of any number of products, which name the slots that they fill.
+pub(super) struct Sums {
+    slots: usize,
+    /// A target below `slots`, and how many of the next products it gets: at least one.
+    sums: Vec<[u32; 2]>,
+    /// Two operands below `slots`.
+    products: Vec<[u32; 2]>,
+}
+
+impl Sums {
+    pub fn new(slots: usize, sums: Vec<[u32; 2]>, products: Vec<[u32; 2]>) -> Self {
+        let mut named = sums.iter().map(|sum| &sum[0]).chain(products.as_flattened());
+        assert!(named.all(|&x| (x as usize) < slots), "no such slot");
+        assert!(sums.iter().all(|sum| sum[1] > 0), "an empty sum");
+        assert_eq!(sums.iter().map(|sum| sum[1] as usize).sum::<usize>(), products.len());
+        Self { slots, sums, products }
+    }
+
+    #[inline(always)]
+    pub fn run<T: Number>(&self, values: &mut [T]) {
+        assert!(values.len() >= self.slots);
+        let mut products = &self.products[..];
+        for &[target, count] in &self.sums {
+            // SAFETY: the counts are positive and add up to the number of products, and every slot
+            // is below `self.slots`, which is within the length just checked.
+            unsafe {
+                let own;
+                (own, products) = products.split_at_unchecked(count as usize);
+                let [a, b] = *own.get_unchecked(0);
+                let mut sum = *values.get_unchecked(a as usize) * *values.get_unchecked(b as usize);
+                for &[a, b] in own.get_unchecked(1..) {
+                    sum =
+                        sum + *values.get_unchecked(a as usize) * *values.get_unchecked(b as usize);
+                }
+                *values.get_unchecked_mut(target as usize) = sum;
             }
         }
     }

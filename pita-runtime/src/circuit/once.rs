@@ -2,10 +2,10 @@
 
 use super::kernel::Number;
 use super::outputs::{impossible_evidence, is_accurate, is_accurate_evidence, wide_ratio};
-use super::tape::{Input, Tape};
+use super::tape::{Heads, Input, Tape};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::param::remainder;
+use crate::param::closing;
 use crate::wide::Wide;
 
 impl Tape {
@@ -48,9 +48,9 @@ impl Tape {
             budget.pace(slots.len())?;
             slots.push(from_input(match input {
                 Input::Param(param) => values[*param as usize],
-                Input::Rest { params, fixed } => {
+                Input::Closing(Heads { params, fixed, is_exhaustive }) => {
                     let heads = params.iter().map(|&param| values[param as usize]);
-                    remainder(heads.chain(fixed.iter().copied()))?
+                    closing(heads.chain(fixed.iter().copied()), *is_exhaustive)?
                 }
                 Input::Allows { .. } => 1.0,
             }));

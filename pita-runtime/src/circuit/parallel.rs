@@ -1,11 +1,13 @@
 //! Batches spread over rayon's threads.
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use super::Evaluator;
-use super::batch::Workspace;
-use super::kernel::LANES;
+use super::lanes::LANES;
 use super::requests::Requests;
+use super::workspace::{Task, Workspace};
 use crate::error::Result;
 use crate::param::Param;
 
@@ -13,41 +15,44 @@ use crate::param::Param;
 const TASK: usize = 1 << 18;
 
 impl Evaluator {
-    /// [`prob_batch`](Self::prob_batch) on all threads of the current rayon pool, with the same
-    /// answers. It allocates working memory for them. Needs the feature `rayon`.
+    /// [`prob_batch`](Self::prob_batch), spread over threads as by
+    /// [`Batch::parallel`](super::Batch::parallel). Needs the feature `rayon`.
     pub fn par_prob_batch(
         &mut self,
         params: &[Param],
         rows: &[f64],
         out: &mut [f64],
     ) -> Result<usize> {
-        let requests = self.columns.probabilities(&self.plan, &self.values, params, rows, out)?;
-        let (count, step) = (requests.len(), rows_per_task(&requests));
-        let fault = (0..count.div_ceil(step))
-            .into_par_iter()
-            .find_map_first(|task| requests.check(task * step..count.min((task + 1) * step)).err());
-        fault.map_or_else(|| Ok(spread(&requests, out)), Err)
+        self.evaluate_batch(self.batch_of_probabilities(params, rows, out)?.parallel(), out)
     }
 
-    /// [`observe_batch`](Self::observe_batch) on all threads of the current rayon pool, with the
-    /// same answers. It allocates working memory for them. Needs the feature `rayon`.
+    /// [`observe_batch`](Self::observe_batch), spread over threads as by
+    /// [`Batch::parallel`](super::Batch::parallel). Needs the feature `rayon`.
     pub fn par_observe_batch(&mut self, rows: &[Option<bool>], out: &mut [f64]) -> Result<usize> {
-        Ok(spread(&self.columns.observations(&self.plan, &self.values, rows, out)?, out))
+        self.evaluate_batch(self.batch_of_observations(rows, out)?.parallel(), out)
     }
 }
 
-fn rows_per_task(requests: &Requests<'_>) -> usize {
-    (TASK / (requests.plan.sequence.slots() + requests.width)).max(1).next_multiple_of(LANES)
-}
-
-fn spread(requests: &Requests<'_>, out: &mut [f64]) -> usize {
-    let (plan, step) = (requests.plan, rows_per_task(requests));
-    let rows = |task: usize| task * step..requests.len().min((task + 1) * step);
-    let workspace = || Workspace::new(plan);
-    match step * plan.outputs.goals.len() {
-        0 => workspace().answer(requests, 0..requests.len(), out),
-        size => (out.par_chunks_mut(size).enumerate())
-            .map_init(workspace, |space, (task, out)| space.answer(requests, rows(task), out))
-            .sum(),
+/// Each thread takes rows from the front until none are left, in a workspace that outlives the
+/// call. One for each of rayon's own splits would be allocated and paged in many times over.
+pub(super) fn spread(
+    requests: &Requests<'_>,
+    all: Task<'_>,
+    workspaces: &mut Vec<Workspace>,
+) -> Result<usize> {
+    let (plan, count) = (requests.plan, all.rows.len());
+    let step = (TASK / (plan.sequence.slots() + requests.width())).max(1).next_multiple_of(LANES);
+    let tasks = count.div_ceil(step);
+    let check = |task: usize| requests.check(task * step..count.min((task + 1) * step)).err();
+    if let Some(fault) = (0..tasks).into_par_iter().find_map_first(check) {
+        return Err(fault);
     }
+    let threads = rayon::current_num_threads().min(tasks);
+    workspaces.resize_with(threads.max(workspaces.len()), || Workspace::new(plan));
+    let left = Mutex::new(all);
+    let next = || left.lock().unwrap_or_else(PoisonError::into_inner).take(step, requests);
+    let work = |workspace: &mut Workspace| -> usize {
+        std::iter::from_fn(next).map(|task| workspace.answer(requests, task)).sum()
+    };
+    Ok(workspaces[..threads].par_iter_mut().map(work).sum())
 }

@@ -1,38 +1,75 @@
 //! A tape laid out for many requests: the part of a circuit that all its evaluators share.
 
-use fearless_simd::Level;
-use rustc_hash::FxHashMap;
+use std::sync::OnceLock;
 
+use fearless_simd::Level;
+
+use super::adjoint::Adjoint;
+use super::handles::Handles;
 use super::kernel::{Compact, Sequence};
+use super::names::Names;
 use super::schedule;
 use super::tape::{Input, Tape};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Budget;
 use crate::lists::Lists;
-use crate::param::{Param, foreign_param, remainder};
+use crate::param::{Param, closing};
 use crate::wide::Wide;
 
 /// A choice among several heads, of which some have parameters.
 pub(super) struct Choice {
-    /// Holds the probability of picking no head.
+    /// Holds its [`closing`].
     pub slot: usize,
     /// The slots of the heads that are parameters.
     pub heads: Vec<usize>,
     pub fixed: Vec<f64>,
+    pub is_exhaustive: bool,
 }
 
 impl Choice {
-    /// The probability of picking no head, given the value of each slot.
-    pub fn rest(&self, value: impl Fn(usize) -> f64) -> Result<f64> {
-        remainder(self.heads.iter().map(|&head| value(head)).chain(self.fixed.iter().copied()))
+    /// What its slot holds, given the value of each other slot.
+    pub fn closing(&self, value: impl Fn(usize) -> f64) -> Result<f64> {
+        let heads = self.heads.iter().map(|&head| value(head));
+        closing(heads.chain(self.fixed.iter().copied()), self.is_exhaustive)
     }
 }
 
 /// The slots in which the results end up.
-#[derive(Clone)]
 pub(super) struct Outputs {
     pub evidence: u32,
     pub goals: Vec<u32>,
+    /// Of the probability that a goal or the evidence is undefined.
+    pub undefined: Option<u32>,
+}
+
+impl Outputs {
+    pub fn map(&self, mut moved: impl FnMut(u32) -> u32) -> Self {
+        Self {
+            goals: self.goals.iter().map(|&goal| moved(goal)).collect(),
+            evidence: moved(self.evidence),
+            undefined: self.undefined.map(moved),
+        }
+    }
+}
+
+/// What a circuit takes and gives, as its users know it.
+pub(crate) struct Signature {
+    pub handles: Handles,
+    /// The parameters' values when the circuit was prepared.
+    pub initial: Vec<f64>,
+    pub params: Names,
+    pub observables: Names,
+    pub goals: Names,
+}
+
+/// What a circuit computes, which is all that is saved of it besides its [`Signature`].
+pub(super) struct Arithmetic {
+    pub constants: Vec<Wide>,
+    pub observables: usize,
+    pub choices: Vec<Choice>,
+    pub nodes: Vec<[u32; 4]>,
+    pub outputs: Outputs,
+    pub unsound: Option<Error>,
 }
 
 /// The leaves come first, in this order:
@@ -42,72 +79,59 @@ pub(super) struct Outputs {
 /// | one per constant | its value |
 /// | two per parameter | `p`, and `1 - p` |
 /// | two per observable | whether it may be true, and whether it may be false |
-/// | one per [`Choice`] | the probability of picking no head |
+/// | one per [`Choice`] | its [`closing`] |
 pub(super) struct Plan {
-    model: u64,
-    /// The serial of the first parameter that the model gave out after preparing.
-    horizon: u64,
-    /// The slots of the parameters by serial, or 0. A model that has lived long has serials too
-    /// high for a table, and those are in `late_slots`.
-    early_slots: Vec<u32>,
-    late_slots: FxHashMap<u64, u32>,
+    pub signature: Signature,
     pub constants: Vec<Wide>,
     pub first_observable: usize,
     pub observables: usize,
     pub choices: Vec<Choice>,
-    /// The leaves' values when the circuit was prepared. The choices' slots are not filled in.
-    pub initial: Vec<f64>,
     /// For each parameter, the choices in which it is a head.
     choices_by_param: Lists<u32>,
     pub sequence: Sequence,
     pub outputs: Outputs,
-    /// A slot of `sequence`.
-    pub undefined: Option<(u32, Error)>,
+    /// The error to give when something is undefined.
+    pub unsound: Option<Error>,
     pub compact: Compact,
     pub compact_outputs: Outputs,
+    adjoint: OnceLock<Adjoint>,
     pub level: Level,
 }
 
-impl Plan {
-    pub fn new(
-        tape: &Tape,
-        model: u64,
-        horizon: u64,
-        values: &[f64],
-        budget: &Budget,
-    ) -> Result<Self> {
+impl Arithmetic {
+    /// Lays out a tape, all of whose parameters are among `handles`.
+    pub fn of(tape: &Tape, handles: &Handles, budget: &Budget) -> Result<Self> {
         budget.fit(tape.nodes.len() * 46 + tape.constants.len() * 36 + tape.inputs.len() * 72)?;
-        let mut initial: Vec<f64> = tape.constants.iter().map(|x| x.to_f64()).collect();
-        let param_slot = |param: u32| tape.constants.len() + 2 * param as usize;
-        initial.extend(values.iter().flat_map(|&p| [p, 1.0 - p]));
-        let first_observable = initial.len();
-        initial.resize(first_observable + 2 * tape.observables, 1.0);
+        let param_slot = |param: u32| {
+            let position = handles.position_of_serial(tape.params[param as usize]);
+            tape.constants.len() + 2 * position.expect("a circuit lists the parameters of its tape")
+        };
+        let first_observable = tape.constants.len() + 2 * handles.listed.len();
+        let first_choice = first_observable + 2 * tape.observables;
 
         let mut choices = Vec::new();
-        let mut heads_of_choices = Vec::new();
         let mut moved: Vec<u32> = (0..tape.constants.len() as u32).collect();
         for input in &tape.inputs {
             budget.pace(moved.len())?;
-            moved.push(match *input {
-                Input::Param(param) => param_slot(param),
-                Input::Rest { ref params, ref fixed } if params.len() == 1 && fixed.is_empty() => {
-                    param_slot(params[0]) + 1
+            moved.push(match input {
+                &Input::Param(param) => param_slot(param),
+                Input::Closing(heads) if heads.is_coin() => param_slot(heads.params[0]) + 1,
+                Input::Closing(heads) => {
+                    choices.push(Choice {
+                        slot: first_choice + choices.len(),
+                        heads: heads.params.iter().copied().map(param_slot).collect(),
+                        fixed: heads.fixed.clone(),
+                        is_exhaustive: heads.is_exhaustive,
+                    });
+                    first_choice + choices.len() - 1
                 }
-                Input::Rest { ref params, ref fixed } => {
-                    heads_of_choices
-                        .extend(params.iter().map(|&param| (param, choices.len() as u32)));
-                    let heads = params.iter().copied().map(param_slot).collect();
-                    choices.push(Choice { slot: initial.len(), heads, fixed: fixed.clone() });
-                    initial.push(0.0);
-                    initial.len() - 1
-                }
-                Input::Allows { observable, value } => {
+                &Input::Allows { observable, value } => {
                     first_observable + 2 * observable as usize + usize::from(!value)
                 }
             } as u32);
         }
 
-        let leaves = initial.len();
+        let leaves = first_choice + choices.len();
         let positions = schedule::positions(moved.len(), &tape.nodes, budget)?;
         let relocate = |slot: u32| match moved.get(slot as usize) {
             Some(&leaf) => leaf,
@@ -118,61 +142,73 @@ impl Plan {
             budget.pace(i)?;
             nodes[position as usize] = node.map(relocate);
         }
-        let sequence = Sequence::new(leaves, nodes);
-        let outputs = Outputs {
-            evidence: relocate(tape.evidence.unwrap_or(1)),
-            goals: tape.goals.iter().copied().map(relocate).collect(),
-        };
-        let undefined = tape.undefined.clone().map(|(slot, error)| (relocate(slot), error));
-        let mut compact_outputs = outputs.clone();
-        let kept = compact_outputs.goals.iter_mut().chain([&mut compact_outputs.evidence]);
-        let compact = schedule::compact(&sequence, kept, budget)?;
+        let (undefined, unsound) = tape.undefined.clone().unzip();
+        let evidence = tape.evidence.unwrap_or(1);
+        let outputs = Outputs { evidence, goals: tape.goals.clone(), undefined }.map(relocate);
+        let (constants, observables) = (tape.constants.clone(), tape.observables);
+        Ok(Self { constants, observables, choices, nodes, outputs, unsound })
+    }
+}
 
-        let mut early_slots = vec![0; horizon.min(4096 + 16 * values.len() as u64) as usize];
-        let mut late_slots = FxHashMap::default();
-        for (param, slot) in tape.params.iter().zip((0..).map(|i| param_slot(i) as u32)) {
-            let early = usize::try_from(param.serial).ok().and_then(|i| early_slots.get_mut(i));
-            *early.unwrap_or_else(|| late_slots.entry(param.serial).or_default()) = slot;
+impl Plan {
+    pub fn new(arithmetic: Arithmetic, signature: Signature, budget: &Budget) -> Result<Self> {
+        let Arithmetic { constants, observables, choices, nodes, outputs, unsound } = arithmetic;
+        let first_observable = constants.len() + 2 * signature.initial.len();
+        let sequence = Sequence::new(first_observable + 2 * observables + choices.len(), nodes);
+        let (compact, compact_outputs) = schedule::compact(&sequence, &outputs, budget)?;
+        let mut heads = Vec::new();
+        for (choice, number) in choices.iter().zip(0..) {
+            let params = choice.heads.iter().map(|slot| (slot - constants.len()) as u32 / 2);
+            heads.extend(params.map(|param| (param, number)));
         }
         Ok(Self {
-            model,
-            horizon,
-            early_slots,
-            late_slots,
-            constants: tape.constants.clone(),
+            choices_by_param: Lists::grouped(signature.initial.len(), &heads),
+            signature,
+            constants,
             first_observable,
-            observables: tape.observables,
+            observables,
             choices,
-            initial,
-            choices_by_param: Lists::grouped(values.len(), &heads_of_choices),
             sequence,
             outputs,
-            undefined,
+            unsound,
             compact,
             compact_outputs,
+            adjoint: OnceLock::new(),
             level: Level::new(),
         })
     }
 
-    /// Fails unless the model had given out all of these when it prepared the circuit.
-    #[inline]
-    pub fn check_params(&self, params: &[Param]) -> Result<()> {
-        match params.iter().find(|p| p.model != self.model || p.serial >= self.horizon) {
-            None => Ok(()),
-            Some(param) if param.model != self.model => Err(foreign_param()),
-            Some(_) => Err(Error::new(
-                ErrorKind::Argument,
-                "this `Param` was added after the circuit was prepared; prepare the query again",
-            )),
-        }
+    /// The leaves before the choices' when the circuit was prepared, with nothing observed.
+    pub fn initial_leaves(&self) -> impl Iterator<Item = f64> {
+        let constants = self.constants.iter().map(|constant| constant.to_f64());
+        let params = self.signature.initial.iter().flat_map(|&p| [p, 1.0 - p]);
+        constants.chain(params).chain(std::iter::repeat_n(1.0, 2 * self.observables))
     }
 
-    /// The slot of a checked parameter, or `None` if no answer depends on it.
+    /// Most circuits are never differentiated in batches, so this is made at its first use.
+    pub fn adjoint(&self) -> &Adjoint {
+        self.adjoint.get_or_init(|| Adjoint::new(self))
+    }
+
+    /// Fails unless the circuit takes all of these.
+    #[inline]
+    pub fn check_params(&self, params: &[Param]) -> Result<()> {
+        self.signature.handles.check(params)
+    }
+
+    /// The slot of a checked parameter, or `None` if the circuit has no use for it.
     #[inline]
     pub fn slot(&self, param: Param) -> Option<usize> {
-        let early = usize::try_from(param.serial).ok().and_then(|i| self.early_slots.get(i));
-        let slot = *early.or_else(|| self.late_slots.get(&param.serial))?;
-        (slot != 0).then_some(slot as usize)
+        Some(self.constants.len() + 2 * self.signature.handles.position(param)?)
+    }
+
+    /// The [`Choice::closing`] of a choice, with an error that says which choice it is.
+    #[inline]
+    pub fn close(&self, choice: &Choice, value: impl Fn(usize) -> f64) -> Result<f64> {
+        choice.closing(value).map_err(|error| {
+            let first = &self.signature.params.all()[(choice.heads[0] - self.constants.len()) / 2];
+            error.followed_by(&format!(" (the choice of `{first}`)"))
+        })
     }
 
     /// The choices in which the parameter in this slot is a head, once for each time that it is.
@@ -195,8 +231,8 @@ impl Plan {
             *wide = leaf(slot).into();
         }
         self.sequence.forward(wide);
-        match &self.undefined {
-            Some((slot, error)) if !wide[*slot as usize].is_zero() => Err(error),
+        match (self.outputs.undefined, &self.unsound) {
+            (Some(slot), Some(error)) if !wide[slot as usize].is_zero() => Err(error),
             _ => Ok(wide[self.outputs.evidence as usize]),
         }
     }

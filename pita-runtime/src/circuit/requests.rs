@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use super::Batch;
 use super::evaluator::STALE;
-use super::kernel::{LANES, Lanes, vectorized};
+use super::kernel::vectorized;
+use super::lanes::{LANES, Lanes, Vector};
 use super::plan::{Choice, Plan};
+use super::workspace::Task;
 use crate::error::{Error, ErrorKind, Result};
 use crate::param::{Param, check_probability};
 
@@ -30,34 +33,16 @@ impl Columns {
         }
     }
 
-    /// Requests that set `params`, and take the other leaves from `shared`. They need a `check`.
-    pub fn probabilities<'a>(
+    /// Requests that take from `shared` the leaves that the batch does not set. They need a `check`.
+    pub fn requests<'a>(
         &'a mut self,
         plan: &'a Plan,
         shared: &'a [f64],
-        params: &[Param],
-        rows: &'a [f64],
-        out: &[f64],
+        batch: Batch<'a>,
     ) -> Result<Requests<'a>> {
-        plan.check_params(params)?;
-        let count = count_rows(plan, rows.len(), params.len(), "`Param`", out.len())?;
-        self.assign(plan, shared, params)?;
-        let rows = Rows::Probabilities(rows);
-        Ok(Requests { plan, shared, columns: self, rows, width: params.len(), count })
-    }
-
-    /// Requests that set the observables, and take the other leaves from `shared`.
-    pub fn observations<'a>(
-        &'a mut self,
-        plan: &'a Plan,
-        shared: &'a [f64],
-        rows: &'a [Option<bool>],
-        out: &[f64],
-    ) -> Result<Requests<'a>> {
-        let count = count_rows(plan, rows.len(), plan.observables, "observable", out.len())?;
-        self.assign(plan, shared, &[])?;
-        let rows = Rows::Observations(rows);
-        Ok(Requests { plan, shared, columns: self, rows, width: plan.observables, count })
+        plan.check_params(batch.params)?;
+        self.assign(plan, shared, batch.params)?;
+        Ok(Requests { plan, shared, columns: self, batch })
     }
 
     fn assign(&mut self, plan: &Plan, shared: &[f64], params: &[Param]) -> Result<()> {
@@ -77,7 +62,7 @@ impl Columns {
             if choice.heads.iter().any(|&head| self.by_slot[head].is_some()) {
                 self.choices.push(i);
             } else if shared[choice.slot] == STALE {
-                self.refreshed.push((choice.slot, choice.rest(|slot| shared[slot])?));
+                self.refreshed.push((choice.slot, plan.close(choice, |slot| shared[slot])?));
             }
         }
         Ok(())
@@ -85,7 +70,13 @@ impl Columns {
 }
 
 /// The number of requests, if the lengths of the rows and of `out` agree on it.
-fn count_rows(plan: &Plan, values: usize, width: usize, unit: &str, out: usize) -> Result<usize> {
+pub(super) fn count_rows(
+    plan: &Plan,
+    values: usize,
+    width: usize,
+    unit: &str,
+    out: usize,
+) -> Result<usize> {
     let goals = plan.outputs.goals.len();
     let count = values.checked_div(width).or(out.checked_div(goals)).unwrap_or(0);
     let message = if count * width != values {
@@ -98,32 +89,54 @@ fn count_rows(plan: &Plan, values: usize, width: usize, unit: &str, out: usize) 
     Err(Error::new(ErrorKind::Argument, message))
 }
 
-#[derive(Clone, Copy)]
-enum Rows<'a> {
-    Probabilities(&'a [f64]),
-    Observations(&'a [Option<bool>]),
-}
-
-/// A batch of the right shape.
 pub(super) struct Requests<'a> {
     pub plan: &'a Plan,
     shared: &'a [f64],
     columns: &'a Columns,
-    rows: Rows<'a>,
-    /// The number of columns.
-    pub width: usize,
-    count: usize,
+    pub batch: Batch<'a>,
 }
 
 impl Requests<'_> {
-    pub fn len(&self) -> usize {
-        self.count
+    /// How many probabilities a row sets.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.batch.params.len()
+    }
+
+    /// How many results a row has.
+    #[inline(always)]
+    pub fn results(&self) -> usize {
+        self.plan.outputs.goals.len() + usize::from(self.batch.likelihood)
+    }
+
+    /// Fails unless each table has a row of the right length for each request.
+    pub fn check_shapes(&self, task: &Task<'_>) -> Result<()> {
+        let Batch { rows, probabilities, observations, likelihood, .. } = self.batch;
+        let check = |name: &str, length: usize, width: usize, unit: &str| {
+            if rows.checked_mul(width) == Some(length) {
+                return Ok(());
+            }
+            let message = format!(
+                "`{name}` has length {length}, but each of {rows} rows needs {width}, one for each {unit}"
+            );
+            Err(Error::new(ErrorKind::Argument, message))
+        };
+        let result = if likelihood { "goal and the likelihood" } else { "goal" };
+        check("probabilities", probabilities.len(), self.width(), "`Param`")?;
+        if let Some(observations) = observations {
+            check("observations", observations.len(), self.plan.observables, "observable")?;
+        }
+        check("out", task.out.len(), self.results(), result)?;
+        let Some(backward) = &task.backward else { return Ok(()) };
+        self.plan.check_params(backward.by)?;
+        check("weights", backward.weights.len(), self.results(), result)?;
+        check("gradients", backward.gradients.len(), backward.by.len(), "`Param` of `by`")
     }
 
     /// Fails at the first of these rows that has a bad probability.
     pub fn check(&self, range: Range<usize>) -> Result<()> {
-        let Rows::Probabilities(rows) = self.rows else { return Ok(()) };
-        let values = &rows[range.start * self.width..range.end * self.width];
+        let width = self.width();
+        let values = &self.batch.probabilities[range.start * width..range.end * width];
         // Up to 1, floats are ordered like their bits, and all others but -0 have higher bits.
         let highest = vectorized(
             self.plan.level,
@@ -140,7 +153,7 @@ impl Requests<'_> {
         if in_range && self.columns.choices.is_empty() {
             return Ok(());
         }
-        for (row, number) in values.chunks(self.width).zip(range) {
+        for (row, number) in values.chunks(width).zip(range) {
             for (column, &p) in row.iter().enumerate().take_while(|_| !in_range) {
                 let place = || format!("row {number}, column {column}");
                 check_probability(p).map_err(|error| error.at(place))?;
@@ -150,8 +163,10 @@ impl Requests<'_> {
             for choice in self.columns.choices.iter().map(|&i| &self.plan.choices[i]) {
                 // A plain sum clears nearly every row, and is much cheaper than the exact test.
                 let sum: f64 = choice.heads.iter().map(|&head| value(head)).sum();
-                if sum + choice.fixed.iter().sum::<f64>() > 1.0 + 1e-9 {
-                    choice.rest(value).map_err(|error| error.at(|| format!("row {number}")))?;
+                let excess = sum + choice.fixed.iter().sum::<f64>() - 1.0;
+                if excess > 1e-9 || choice.is_exhaustive && excess < -1e-9 {
+                    let place = || format!("row {number}");
+                    self.plan.close(choice, value).map_err(|error| error.at(place))?;
                 }
             }
         }
@@ -173,39 +188,49 @@ impl Requests<'_> {
     /// Fills in the leaves that the rows from `first` on change.
     #[inline(always)]
     pub fn load(&self, first: usize, lanes: &mut [Lanes]) {
-        match self.rows {
-            Rows::Probabilities(rows) => {
-                let rows = self.block(rows, first);
-                for &(slot, column) in &self.columns.params {
-                    // Adding zero turns -0 into 0.
-                    let p = Lanes::from_fn(|i| rows[i][column] + 0.0);
-                    (lanes[slot], lanes[slot + 1]) = (p, Lanes::from_fn(|i| 1.0 - p.0[i]));
-                }
-                for &choice in &self.columns.choices {
-                    let choice = &self.plan.choices[choice];
-                    lanes[choice.slot] = rest(choice, lanes);
-                }
-            }
-            Rows::Observations(rows) => {
-                let rows = self.block(rows, first);
-                for (column, slot) in (0..self.width).zip((self.plan.first_observable..).step_by(2))
-                {
-                    lanes[slot] = Lanes::from_fn(|i| f64::from(rows[i][column] != Some(false)));
-                    lanes[slot + 1] = Lanes::from_fn(|i| f64::from(rows[i][column] != Some(true)));
-                }
-            }
+        let rows = self.block(self.batch.probabilities, self.width(), first);
+        for &(slot, column) in &self.columns.params {
+            // Adding zero turns -0 into 0.
+            let p = Lanes::from_fn(|i| rows[i][column] + 0.0);
+            (lanes[slot], lanes[slot + 1]) = (p, Lanes::from_fn(|i| 1.0 - p.0[i]));
+        }
+        for &choice in &self.columns.choices {
+            let choice = &self.plan.choices[choice];
+            lanes[choice.slot] =
+                if choice.is_exhaustive { scale(choice, lanes) } else { rest(choice, lanes) };
+        }
+        let Some(observations) = self.batch.observations else { return };
+        let rows = self.block(observations, self.plan.observables, first);
+        for (column, slot) in
+            (0..self.plan.observables).zip((self.plan.first_observable..).step_by(2))
+        {
+            lanes[slot] = Lanes::from_fn(|i| f64::from(rows[i][column] != Some(false)));
+            lanes[slot + 1] = Lanes::from_fn(|i| f64::from(rows[i][column] != Some(true)));
         }
     }
 
     /// A row for each lane. Lanes beyond the end of the batch repeat its last row.
     #[inline(always)]
-    fn block<'r, T>(&self, rows: &'r [T], first: usize) -> [&'r [T]; LANES] {
+    fn block<'r, T>(&self, rows: &'r [T], width: usize, first: usize) -> [&'r [T]; LANES] {
         let mut block = [rows; LANES];
         for (lane, row) in block.iter_mut().enumerate() {
-            *row = &rows[(first + lane).min(self.count - 1) * self.width..][..self.width];
+            *row = &rows[(first + lane).min(self.batch.rows - 1) * width..][..width];
         }
         block
     }
+}
+
+/// [`scale`](crate::param::scale) in every lane, for heads that have been checked.
+#[inline(always)]
+fn scale(choice: &Choice, lanes: &[Lanes]) -> Lanes {
+    let mut sum = Lanes::ZERO;
+    for &head in &choice.heads {
+        sum = sum + lanes[head];
+    }
+    for &p in &choice.fixed {
+        sum = sum + Lanes::splat(p);
+    }
+    sum.reciprocal()
 }
 
 /// [`remainder`](crate::param::remainder) in every lane, for heads that have been checked.

@@ -1,6 +1,7 @@
 //! Orders nodes so that the processor can overlap them, and shares slots among them.
 
 use super::kernel::{Compact, Sequence};
+use super::plan::Outputs;
 use crate::error::Result;
 use crate::limits::Budget;
 
@@ -48,45 +49,75 @@ pub(super) fn positions(leaves: usize, nodes: &[[u32; 4]], budget: &Budget) -> R
     Ok(group_of)
 }
 
-/// The same nodes, each taking over a slot whose value is no longer needed. Leaves keep their
-/// slots, and `outputs` are changed to the slots in which their values end up.
-pub(super) fn compact<'a>(
-    sequence: &Sequence,
-    outputs: impl IntoIterator<Item = &'a mut u32>,
-    budget: &Budget,
-) -> Result<Compact> {
-    const NONE: u32 = u32::MAX;
-    let leaves = sequence.leaves();
-    // Going backwards, a value gets its slot at its last use and frees it where it is computed.
-    let mut slot_of: Vec<u32> = (0..leaves as u32).collect();
-    slot_of.resize(sequence.slots(), NONE);
-    let mut slots = leaves as u32;
-    let mut place = |value: u32, free: &mut Vec<u32>| {
-        let slot = &mut slot_of[value as usize];
+/// Gives slots to the values of a program, from its end to its start. A value gets its slot at its
+/// last use, and frees it where it is computed. Leaves keep their own.
+pub(super) struct Slots {
+    slot_of: Vec<u32>,
+    free: Vec<u32>,
+    count: u32,
+}
+
+const NONE: u32 = u32::MAX;
+
+impl Slots {
+    pub fn new(leaves: usize, values: usize) -> Self {
+        let mut slot_of: Vec<u32> = (0..leaves as u32).collect();
+        slot_of.resize(values, NONE);
+        Self { slot_of, free: Vec::new(), count: leaves as u32 }
+    }
+
+    /// The slot of a value that is read here.
+    #[inline]
+    pub fn place(&mut self, value: u32) -> u32 {
+        let slot = &mut self.slot_of[value as usize];
         if *slot == NONE {
-            *slot = free.pop().unwrap_or(slots);
-            slots = slots.max(*slot + 1);
+            *slot = self.free.pop().unwrap_or(self.count);
+            self.count = self.count.max(*slot + 1);
         }
         *slot
-    };
-    let mut free = Vec::new();
-    for output in outputs {
-        *output = place(*output, &mut free);
     }
+
+    /// The slot of a value that is computed here.
+    #[inline]
+    pub fn release(&mut self, value: u32) -> u32 {
+        let slot = self.place(value);
+        self.free.push(slot);
+        slot
+    }
+
+    /// The operands and the target of a node.
+    #[inline]
+    pub fn step(&mut self, sequence: &Sequence, node: usize) -> [u32; 5] {
+        let target = self.release((sequence.leaves() + node) as u32);
+        let [a, b, c, d] = sequence.nodes()[node].map(|operand| self.place(operand));
+        [a, b, c, d, target]
+    }
+
+    pub fn count(&self) -> usize {
+        self.count as usize
+    }
+}
+
+/// The same nodes, each taking over a slot whose value is no longer needed, and the slots in which
+/// the outputs end up.
+pub(super) fn compact(
+    sequence: &Sequence,
+    outputs: &Outputs,
+    budget: &Budget,
+) -> Result<(Compact, Outputs)> {
+    let mut slots = Slots::new(sequence.leaves(), sequence.slots());
+    let outputs = outputs.map(|output| slots.place(output));
     let mut steps = vec![[0; 5]; sequence.nodes().len()];
-    for (i, node) in sequence.nodes().iter().enumerate().rev() {
+    for (i, step) in steps.iter_mut().enumerate().rev() {
         budget.pace(i)?;
-        let target = place((leaves + i) as u32, &mut free);
-        free.push(target);
-        let [a, b, c, d] = node.map(|operand| place(operand, &mut free));
-        steps[i] = [a, b, c, d, target];
+        *step = slots.step(sequence, i);
     }
-    Ok(Compact::new(slots as usize, steps))
+    Ok((Compact::new(slots.count(), steps), outputs))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Budget, Sequence, compact, positions};
+    use super::{Budget, Outputs, Sequence, compact, positions};
 
     #[test]
     fn two_chains_are_interleaved() {
@@ -97,10 +128,8 @@ mod tests {
     #[test]
     fn a_chain_needs_one_slot() {
         let chain = Sequence::new(2, (1..1000).map(|last| [0, last, 1, last]).collect());
-        let mut output = 1000;
-        assert_eq!(
-            (compact(&chain, [&mut output], &Budget::default()).unwrap().slots(), output),
-            (3, 2)
-        );
+        let outputs = Outputs { evidence: 1, goals: vec![1000], undefined: None };
+        let (compact, outputs) = compact(&chain, &outputs, &Budget::default()).unwrap();
+        assert_eq!((compact.slots(), outputs.goals[0]), (3, 2));
     }
 }

@@ -1,7 +1,6 @@
 //! The circuit as inference leaves it: a straight line of sums of two products.
 
 use crate::error::Error;
-use crate::param::Param;
 use crate::reserve::bytes_of;
 use crate::wide::Wide;
 
@@ -10,10 +9,26 @@ use crate::wide::Wide;
 pub(crate) enum Input {
     /// The value of `Tape::params[i]`.
     Param(u32),
-    /// The probability that a choice picks no head: `remainder` of its heads' probabilities.
-    Rest { params: Vec<u32>, fixed: Vec<f64> },
+    /// The [`closing`](crate::param::closing) of a choice's heads.
+    Closing(Heads),
     /// 0 if the observable was seen to have the other truth value, and 1 otherwise.
     Allows { observable: u32, value: bool },
+}
+
+/// The heads of a choice, of which some are parameters.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Heads {
+    /// Positions in `Tape::params`.
+    pub params: Vec<u32>,
+    pub fixed: Vec<f64>,
+    pub is_exhaustive: bool,
+}
+
+impl Heads {
+    /// Whether its closing is `1 - p`, which needs no check.
+    pub fn is_coin(&self) -> bool {
+        self.params.len() == 1 && self.fixed.is_empty() && !self.is_exhaustive
+    }
 }
 
 /// Slots are numbered through `constants`, then `inputs`, then `nodes`. No value is negative.
@@ -24,7 +39,8 @@ pub(crate) struct Tape {
     pub inputs: Vec<Input>,
     /// `[a, b, c, d]` computes `a * b + c * d` from earlier slots. An output needs every node.
     pub nodes: Vec<[u32; 4]>,
-    pub params: Vec<Param>,
+    /// The serial number of each parameter.
+    pub params: Vec<u64>,
     pub observables: usize,
     /// The slot of the evidence's probability, or `None` if there is nothing to divide by.
     pub evidence: Option<u32>,
@@ -42,7 +58,7 @@ impl Tape {
 
     pub fn bytes(&self) -> usize {
         let own = |input: &Input| match input {
-            Input::Rest { params, fixed } => 32 + bytes_of(params) + bytes_of(fixed),
+            Input::Closing(heads) => 32 + bytes_of(&heads.params) + bytes_of(&heads.fixed),
             _ => 0,
         };
         bytes_of(&self.constants)

@@ -1,28 +1,40 @@
 //! Random tapes, against a plain evaluation that carries one derivative forwards.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use fastrand::Rng;
 use fearless_simd::Level;
 
-use super::plan::Plan;
-use super::tape::{Input, Tape};
-use super::{Circuit, Evaluator};
+use super::plan::{Arithmetic, Plan};
+use super::tape::{Heads, Input, Tape};
+use super::{Batch, Circuit, Evaluator, Handles, Names, Signature};
 use crate::error::{Error, ErrorKind};
 use crate::limits::Budget;
-use crate::param::{Param, remainder};
+use crate::param::{Issuers, Param, remainder};
 use crate::wide::Wide;
 
-const fn param(serial: u64) -> Param {
-    Param { model: 7, serial }
-}
+const SERIALS: [u64; 5] = [0, 1 << 40, 3, 4, 9];
+static ISSUERS: LazyLock<Issuers> = LazyLock::new(Issuers::new);
+static PARAMS: LazyLock<[Param; 5]> = LazyLock::new(|| SERIALS.map(|serial| ISSUERS.param(serial)));
 
-const PARAMS: [Param; 5] = [param(0), param(1 << 40), param(3), param(4), param(9)];
+fn plan(tape: &Tape, initial: &[f64]) -> Plan {
+    let names = |count| Names::of_texts((0..count).map(|i| format!("n{i}")).collect());
+    let signature = Signature {
+        handles: Handles::new(&tape.params, ISSUERS.clone(), 1 << 41, false),
+        initial: initial.into(),
+        params: names(initial.len()),
+        observables: names(tape.observables),
+        goals: names(tape.goals.len()),
+    };
+    let arithmetic = Arithmetic::of(tape, &signature.handles, &Budget::default()).unwrap();
+    Plan::new(arithmetic, signature, &Budget::default()).unwrap()
+}
 
 /// Decisions on three coins, two choices that share a head, and two observables, all times `scale`.
 fn random_tape(rng: &mut Rng, goals: usize, scale: Wide) -> Tape {
-    let rest =
-        |params: &[u32], fixed: &[f64]| Input::Rest { params: params.into(), fixed: fixed.into() };
+    let rest = |params: &[u32], fixed: &[f64]| {
+        Input::Closing(Heads { params: params.into(), fixed: fixed.into(), is_exhaustive: false })
+    };
     let allows = |observable, value| Input::Allows { observable, value };
     let inputs = [
         [Input::Param(0), rest(&[0], &[])],
@@ -54,7 +66,7 @@ fn random_tape(rng: &mut Rng, goals: usize, scale: Wide) -> Tape {
         constants: vec![Wide::ZERO, Wide::ONE, scale],
         inputs: inputs.concat(),
         nodes,
-        params: PARAMS.into(),
+        params: SERIALS.into(),
         observables: 2,
         evidence: Some(evidence),
         goals,
@@ -81,7 +93,7 @@ fn reference(tape: &Tape, values: &[f64], seen: &[Option<bool>], by: u32) -> Vec
     for input in &tape.inputs {
         let (value, slope) = match input {
             Input::Param(i) => (values[*i as usize], f64::from(*i == by)),
-            Input::Rest { params, fixed } => (
+            Input::Closing(Heads { params, fixed, .. }) => (
                 remainder(params.iter().map(|&i| values[i as usize]).chain(fixed.clone())).unwrap(),
                 -(params.iter().filter(|&&i| i == by).count() as f64),
             ),
@@ -110,7 +122,7 @@ fn for_random_tapes(goals: usize, mut check: impl FnMut(&mut Rng, &Tape, Evaluat
         let mut rng = Rng::with_seed(seed);
         let scale = [Wide::ONE, Wide::from(1e-279), Wide::new(0.3, -20)][seed as usize % 3];
         let tape = random_tape(&mut rng, goals, scale);
-        let mut plan = Plan::new(&tape, 7, 1 << 41, &[0.25; 5], &Budget::default()).unwrap();
+        let mut plan = plan(&tape, &[0.25; 5]);
         if seed % 2 == 0 {
             plan.level = Level::baseline();
         }
@@ -124,7 +136,7 @@ fn single_answers_and_slopes_agree_with_the_reference() {
     for_random_tapes(1, |rng, tape, mut evaluator| {
         for _ in 0..10 {
             let (values, seen, by) = (random_values(rng), random_observations(rng), rng.usize(..5));
-            evaluator.set_all(&PARAMS, &values).unwrap();
+            evaluator.set_all(&*PARAMS, &values).unwrap();
             evaluator.observe(&seen).unwrap();
             let slots = reference(tape, &values, &seen, by as u32);
             let [(joint, d_joint), (evidence, d_evidence)] =
@@ -144,9 +156,9 @@ fn single_answers_and_slopes_agree_with_the_reference() {
             let (gain, loss) = ((d_joint / evidence).to_f64(), (d_evidence / evidence).to_f64());
             // Slopes are differences, so their error is relative to the terms.
             let slack = 1e-10 * (1.0 + gain.abs() + loss.abs());
-            assert_close(evaluator.gradient(&PARAMS, &mut slopes).unwrap(), q.to_f64(), 1e-309);
+            assert_close(evaluator.gradient(&*PARAMS, &mut slopes).unwrap(), q.to_f64(), 1e-309);
             assert_close(slopes[by], gain - q.to_f64() * loss, slack);
-            evaluator.log_likelihood_gradient(&PARAMS, &mut slopes).unwrap();
+            evaluator.log_likelihood_gradient(&*PARAMS, &mut slopes).unwrap();
             assert_close(slopes[by], loss, slack);
         }
     });
@@ -192,7 +204,7 @@ fn batches_equal_single_requests_to_the_bit() {
             let count = rng.usize(..50);
             let mut out = vec![0.0; count * goals];
             let bits = |out: &[f64]| out.iter().map(|x| x.to_bits()).collect::<Vec<_>>();
-            evaluator.set_all(&PARAMS, &random_values(rng)).unwrap();
+            evaluator.set_all(&*PARAMS, &random_values(rng)).unwrap();
 
             let columns: Vec<_> = (0..rng.usize(1..7)).map(|_| rng.usize(..5)).collect();
             let params: Vec<_> = columns.iter().map(|&i| PARAMS[i]).collect();
@@ -211,12 +223,88 @@ fn batches_equal_single_requests_to_the_bit() {
 }
 
 #[test]
+fn the_gradients_of_a_batch_agree_with_the_reference() {
+    let mut compared = 0;
+    for_random_tapes(3, |rng, tape, mut evaluator| {
+        let (count, logs, by) = (rng.usize(..40), rng.bool(), rng.usize(..5));
+        let values: Vec<_> = (0..count).map(|_| random_values(rng)).collect();
+        let seen: Vec<_> = (0..count).map(|_| random_observations(rng)).collect();
+        let weights: Vec<_> = (0..count).map(|_| [(); 4].map(|()| rng.i8(-2..3).into())).collect();
+        let batch = Batch::new(count).set(&*PARAMS, values.as_flattened());
+        let batch = batch.observe(seen.as_flattened()).likelihood();
+        let batch = if logs { batch.logs() } else { batch };
+        let (mut out, mut gradients) = (vec![[0.0; 4]; count], vec![0.0; count]);
+        let (all, by_one) = (weights.as_flattened(), [PARAMS[by]]);
+        let failures =
+            evaluator.gradient_batch(batch, all, &by_one, out.as_flattened_mut(), &mut gradients);
+        assert_eq!(failures, Ok(gradients.iter().filter(|x| x.is_nan()).count()));
+
+        for row in 0..count {
+            let slots = reference(tape, &values[row], &seen[row], by as u32);
+            let (evidence, d_evidence) = slots[tape.evidence.unwrap() as usize];
+            let goals = tape.goals.iter().map(|&goal| slots[goal as usize]);
+            let ratios =
+                goals.map(|(joint, d)| (joint / evidence, [d, -joint / evidence * d_evidence]));
+            let results = ratios.chain([(evidence, [d_evidence * evidence, Wide::ZERO])]);
+            let (mut expected, mut size, mut fails) = (0.0, 1.0, evidence.is_zero());
+            for (column, (result, terms)) in results.enumerate().filter(|_| !evidence.is_zero()) {
+                let shown = if logs { result.ln().min(0.0) } else { result.to_f64().min(1.0) };
+                assert_close(out[row][column], shown, if logs { 1e-12 } else { 1e-309 });
+                let weight = weights[row][column];
+                fails |= logs && weight != 0.0 && result.is_zero();
+                for term in terms.into_iter().filter(|_| weight != 0.0) {
+                    let term = (term / evidence / if logs { result } else { Wide::ONE }).to_f64();
+                    (expected, size) = (expected + weight * term, size + term.abs());
+                }
+            }
+            assert_eq!(gradients[row].is_nan(), fails);
+            if !fails && size.is_finite() {
+                assert_close(gradients[row], expected, 1e-10 * size);
+                compared += 1;
+            }
+        }
+    });
+    assert!(compared > 500, "{compared}");
+}
+
+/// A right checksum must not be enough to get a bad index to the kernel.
+#[test]
+fn no_change_to_a_saved_circuit_makes_it_panic() {
+    let (mut opened, mut refused) = (0, 0);
+    for_random_tapes(2, |rng, _, evaluator| {
+        let saved = Circuit(evaluator.plan).to_bytes();
+        for _ in 0..40 {
+            let mut bytes = saved[..saved.len() - 4].to_vec();
+            let near_ends = [rng.usize(20..250), bytes.len() - rng.usize(1..40)];
+            let place =
+                rng.choice([near_ends[0], near_ends[1], rng.clone().usize(20..bytes.len())]);
+            let byte = [0, 1, 0x7f, 0xff, rng.u8(..)][rng.usize(..5)];
+            let last = bytes.len() - 1;
+            bytes[place.unwrap().min(last)] = byte;
+            bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+            let Ok(circuit) = Circuit::from_bytes(&bytes) else {
+                refused += 1;
+                continue;
+            };
+            opened += 1;
+            let (params, mut evaluator) = (circuit.params(), circuit.evaluator());
+            let [weights, mut out] = [(); 2].map(|()| vec![1.0; circuit.goals()]);
+            let mut gradients = vec![0.0; params.len()];
+            let _ = evaluator.probs(&mut out);
+            let _ =
+                evaluator.gradient_batch(Batch::new(1), &weights, params, &mut out, &mut gradients);
+        }
+    });
+    assert!(opened > 500 && refused > 500, "{opened} {refused}");
+}
+
+#[test]
 fn undefined_worlds_are_an_error_only_while_they_have_some_probability() {
     let tape = Tape {
         constants: vec![Wide::ZERO, Wide::ONE],
         inputs: vec![Input::Param(0)],
         nodes: vec![[2, 2, 0, 0]],
-        params: vec![PARAMS[0]],
+        params: vec![SERIALS[0]],
         observables: 0,
         evidence: None,
         goals: vec![1],
@@ -228,8 +316,7 @@ fn undefined_worlds_are_an_error_only_while_they_have_some_probability() {
         ErrorKind::Unsound
     );
 
-    let mut evaluator =
-        Circuit::new(&tape, 7, 1, &[1e-200], &Budget::default()).unwrap().evaluator();
+    let mut evaluator = Circuit(Arc::new(plan(&tape, &[1e-200]))).evaluator();
     assert_eq!(evaluator.prob().unwrap_err().kind(), ErrorKind::Unsound);
     let mut out = [0.0; 2];
     assert_eq!(evaluator.prob_batch(&PARAMS[..1], &[0.0, 1e-200], &mut out), Ok(1));

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use pita_syntax::Column;
+
 use super::Engine;
 use crate::error::{Error, ErrorKind, Result};
-use crate::facts::Fact;
+use crate::facts::{Fact, Source};
 use crate::program::{Flags, PredicateId};
-use crate::term::{Id, Term, Variables};
+use crate::term::{Id, Number, Term, Variables, View};
 
 impl Engine {
     /// Interns the arguments of a fact, if it is one that can be added.
@@ -24,7 +26,36 @@ impl Engine {
             let message = format!("the fact `{fact}` has an unbound variable");
             return Err(Error::new(ErrorKind::Unbound, message));
         }
+        self.check_columns(predicate, &row)?;
         Ok(row)
+    }
+
+    /// The declared type of each of a predicate's columns, if it has declared any.
+    pub(crate) fn columns(&self, predicate: PredicateId) -> impl Iterator<Item = Column> {
+        let names = self.terms.functor(self.image.predicate(predicate).columns).1.iter();
+        names.map(|&name| Column::named(self.terms.name(name)).unwrap_or(Column::Term))
+    }
+
+    /// Fails if an argument is neither free nor of its column's type.
+    pub(crate) fn check_columns(&self, predicate: PredicateId, args: &[Id]) -> Result<()> {
+        for (position, (column, &arg)) in self.columns(predicate).zip(args).enumerate() {
+            let own = match self.terms.view(arg) {
+                View::Var => continue,
+                View::Atom(_) => Column::Atom,
+                View::String(_) => Column::String,
+                View::Number(Number::Int(_)) => Column::Integer,
+                View::Number(Number::Float(_)) => Column::Float,
+                View::Compound(..) => Column::Term,
+            };
+            if !column.takes(own) {
+                let (value, name) = (self.terms.export(arg).brief(), self.indicator(predicate));
+                return Err(Error::new(
+                    ErrorKind::Type,
+                    column.refusal(own, &value, position, &name),
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn add_certain(&mut self, predicate: PredicateId, args: &[Id]) {
@@ -35,25 +66,61 @@ impl Engine {
     pub(crate) fn add_choice(
         &mut self,
         heads: &[(PredicateId, Vec<Id>, f64)],
+        is_exhaustive: bool,
     ) -> Result<Range<u64>> {
-        self.facts.add_choice(&self.image, &mut self.tables, heads)
+        let is_declared =
+            heads.iter().any(|head| self.image.predicate(head.0).is(Flags::EXHAUSTIVE));
+        self.facts.add_choice(&self.image, &mut self.tables, heads, is_exhaustive || is_declared)
     }
 
     /// Removes every added fact of this atom, and tells if there was one.
-    pub(crate) fn remove_facts(&mut self, predicate: PredicateId, args: &[Id]) -> bool {
+    pub(crate) fn remove_facts(&mut self, predicate: PredicateId, args: &[Id]) -> Result<bool> {
         let (own, mut found) = (self.image.predicate(predicate).entries, Vec::new());
         self.facts.matching(&self.image, predicate, args, own..usize::MAX, &mut found);
         for &entry in &found {
+            if let Source::Added(serial) = self.facts.get(Fact { predicate, entry }).source() {
+                self.check_removable(serial)?;
+            }
+        }
+        for &entry in &found {
             self.facts.remove(&self.image, &mut self.tables, Fact { predicate, entry });
         }
-        !found.is_empty()
+        Ok(!found.is_empty())
+    }
+
+    /// The other heads of an exhaustive choice could not keep their probabilities.
+    fn check_removable(&self, serial: u64) -> Result<()> {
+        let fact = self.facts.params.is_exhaustive(serial).then(|| self.added_fact(serial));
+        let Some(fact) = fact.flatten() else { return Ok(()) };
+        let message = format!(
+            "`{}` is one head of an exhaustive choice; set its probability to 0, or remove all the \
+             heads with `Model::remove_choice`",
+            fact.brief()
+        );
+        Err(Error::new(ErrorKind::Argument, message))
+    }
+
+    fn removable_fact(&self, serial: u64) -> Result<Fact> {
+        self.facts.params.fact(serial)?.ok_or_else(|| {
+            Error::new(ErrorKind::Argument, "a named annotation cannot be removed; set it to 0")
+        })
     }
 
     pub(crate) fn remove_param(&mut self, serial: u64) -> Result<()> {
-        let fact = self.facts.params.fact(serial)?.ok_or_else(|| {
-            Error::new(ErrorKind::Argument, "a named annotation cannot be removed; set it to 0")
-        })?;
+        let fact = self.removable_fact(serial)?;
+        self.check_removable(serial)?;
         self.facts.remove(&self.image, &mut self.tables, fact);
+        Ok(())
+    }
+
+    /// Removes the heads that are left of a parameter's choice.
+    pub(crate) fn remove_choice(&mut self, serial: u64) -> Result<()> {
+        self.removable_fact(serial)?;
+        for head in self.facts.params.choice(serial).unwrap_or(serial..serial + 1) {
+            if let Ok(fact) = self.removable_fact(head) {
+                self.facts.remove(&self.image, &mut self.tables, fact);
+            }
+        }
         Ok(())
     }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Engine;
 use super::cursor::{At, Call};
+use super::rule::no_head;
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Index;
 use crate::lineage::{Grounding, Lineage, Weight};
@@ -102,9 +103,10 @@ impl Engine {
         };
         let (clause, variables) = (ClauseId(clause), [variables, &[listed]].concat());
         let grounding = Grounding { clause, values: &variables, shares_weights: false };
+        let no_head = no_head(&self.image, clause);
         let choice = self.graph.choice(grounding, |all| {
             all.extend(weights);
-            Ok(None)
+            Ok(no_head)
         })?;
         let distributions = &mut self.distributions;
         distributions.values += values.len();

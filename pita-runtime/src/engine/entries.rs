@@ -10,7 +10,7 @@ use super::resolve::Use;
 use crate::error::Result;
 use crate::facts::{Fact, Source};
 use crate::footprint::HEADROOM;
-use crate::lineage::{ADDED, Grounding, Lineage, Weight};
+use crate::lineage::{ADDED, Grounding, Lineage, NoHead, Weight};
 use crate::program::{ClauseId, PredicateId};
 use crate::table::{Mode, Subgoal, TableId};
 use crate::term::{Id, Unifier};
@@ -137,8 +137,8 @@ impl Engine {
                 None => self.pick_written(clause, head)?,
             },
             Source::Added(serial) => match self.facts.params.choice(serial) {
-                heads if heads.end - heads.start == 1 => self.graph.added_fact(serial),
-                heads => self.pick_added(heads, serial)?,
+                None => self.graph.added_fact(serial),
+                Some(heads) => self.pick_added(heads, serial)?,
             },
             Source::Certain | Source::Removed => unreachable!("these have their lineages"),
         };
@@ -170,7 +170,8 @@ impl Engine {
         }
         let choice = self.graph.choice(grounding, |weights| {
             weights.extend(heads.clone().map(Weight::Param));
-            Ok(None)
+            let is_exhaustive = self.facts.params.is_exhaustive(serial);
+            Ok(if is_exhaustive { NoHead::Never } else { NoHead::Remainder })
         })?;
         Ok(self.graph.atomic_choice(choice, (serial - heads.start) as u32))
     }

@@ -70,7 +70,7 @@ impl<E: Display> Test for Result<bool, E> {
 }
 
 fn failure(error: impl Display) -> Error {
-    Error::new(ErrorKind::Function, error.to_string())
+    Error::of_function(error.to_string(), error.to_string().into())
 }
 
 impl Engine {
@@ -88,7 +88,7 @@ impl Engine {
         let (key, _) = self.own_subgoal(call);
         let value = self.call_function(&key, output, function).map_err(|error| {
             let name = self.indicator(self.predicate_of(call));
-            Error::new(error.kind(), format!("in the Rust function for `{name}`: {error}"))
+            error.after(&format!("in the Rust function for `{name}`")).in_predicate(name)
         })?;
         // The function may be slow, and only the clock can tell.
         self.budget.check()?;

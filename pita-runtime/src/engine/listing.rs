@@ -88,18 +88,18 @@ impl Engine {
     }
 
     /// Says that a predicate keeps growing. One that the user did not write is named by its caller.
-    pub(super) fn growth_of(&self, grown: PredicateId) -> String {
+    pub(super) fn growth_of(&self, grown: PredicateId) -> (PredicateId, String) {
         let is_hidden = |number| self.image.predicate(number).is(Flags::HIDDEN);
         let active = self.stack.above(Position::default()).map(|at| self.predicate_of(Call(at)));
         let callers = active.take_while(|&number| number != grown);
         let caller = callers.filter(|&number| !is_hidden(number)).last();
         let own = self.indicator(grown);
         let Some(caller) = caller.filter(|_| is_hidden(grown)) else {
-            return format!("`{own}` keeps growing");
+            return (grown, format!("`{own}` keeps growing"));
         };
         // The names of helpers cannot be written without quotes, and are in no manual.
         let within = if own.starts_with('\'') { String::new() } else { format!(" in `{own}`") };
-        format!("`{}` keeps growing{within}", self.indicator(caller))
+        (caller, format!("`{}` keeps growing{within}", self.indicator(caller)))
     }
 
     /// The atom of each row that has a node of its own, with whether its predicate is hidden.

@@ -21,6 +21,7 @@ mod native;
 mod pruning;
 mod replay;
 mod resolve;
+mod returned;
 mod rule;
 mod select;
 mod solutions;
@@ -32,6 +33,7 @@ pub use cursor::{At, Call, Rows};
 pub use function::{Output, Test};
 pub(crate) use listing::Row;
 pub(crate) use native::solver as native_solver;
+pub use returned::{AnyResult, OwnedArguments, OwnedError, Returned, noted};
 pub use rule::{Type, bind, restore, unbound};
 pub(crate) use thresholds::Thresholds;
 
@@ -44,7 +46,7 @@ use self::meter::Meter;
 use self::pruning::Pruning;
 use self::replay::Recorder;
 use crate::builtin::Landmarks;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, LimitKind, Result};
 use crate::facts::Facts;
 use crate::limits::Budget;
 use crate::lineage::{Graph, Origin, Possible};
@@ -166,6 +168,15 @@ impl Engine {
     /// Fails if the query is beyond a limit, or would be with `more` bytes.
     #[cold]
     fn check_limits(&mut self, more: usize) -> Result<()> {
+        self.compare_with_limits(more).map_err(|error| match error.kind() {
+            ErrorKind::Limit if !error.is_end_of_trial() && error.predicate().is_none() => {
+                self.name_growth(error)
+            }
+            _ => error,
+        })
+    }
+
+    fn compare_with_limits(&mut self, more: usize) -> Result<()> {
         self.terms.interruption()?;
         self.budget.tick(self.meter.take_work() + self.terms.work.take() * 3)?;
         let (limits, bytes) = (self.budget.limits(), self.bytes());
@@ -183,7 +194,7 @@ impl Engine {
         } else {
             return Ok(());
         };
-        Err(self.name_growth(error))
+        Err(error)
     }
 
     /// Adds to a limit's error the predicate that has derived the most.
@@ -210,7 +221,14 @@ impl Engine {
         else {
             return error;
         };
-        error.after(&format!("{}, with {derived} calls and answers so far", self.growth_of(number)))
+        let (named, growth) = self.growth_of(number);
+        let error = self.place(self.image.predicate(named).rule, error);
+        // Time may run out in a query that would have ended, with nothing growing beyond measure.
+        match error.limit() {
+            Some(LimitKind::Time) => error,
+            _ => error.after(&format!("{growth}, with {derived} calls and answers so far")),
+        }
+        .in_predicate(self.indicator(named))
     }
 
     /// About how many bytes are in use. Unlike [`Self::bytes`] it grows smoothly.

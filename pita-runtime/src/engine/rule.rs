@@ -23,8 +23,8 @@ use super::Engine;
 use super::cursor::{At, Call, Rows, Source};
 use super::resolve::Use;
 use crate::error::{Error, ErrorKind, Result};
-use crate::lineage::{Grounding, Lineage, Weight};
-use crate::program::{Annotation, ClauseId, PredicateId};
+use crate::lineage::{Grounding, Lineage, NoHead, Weight};
+use crate::program::{Annotation, ClauseId, Image, PredicateId};
 use crate::table::{Diversion, Mode, Subgoal};
 use crate::term::{Id, Number, Unifier, View};
 
@@ -370,7 +370,7 @@ impl Engine {
                     Weight::Fixed(computed.next().map_or(f64::NAN, |p| p.to_f64()))
                 }
             }));
-            Ok(self.image.exact_rest(clause))
+            Ok(no_head(&self.image, clause))
         })
     }
 
@@ -450,5 +450,12 @@ impl Engine {
             Some(place) => error.at(|| place),
             None => error,
         }
+    }
+}
+
+pub(super) fn no_head(image: &Image, clause: ClauseId) -> NoHead {
+    match image.is_exhaustive(clause) {
+        true => NoHead::Never,
+        false => image.exact_rest(clause).map_or(NoHead::Remainder, NoHead::Exactly),
     }
 }

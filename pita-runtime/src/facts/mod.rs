@@ -200,8 +200,9 @@ impl Facts {
         image: &Image,
         tables: &mut Tables,
         heads: &[(PredicateId, Vec<Id>, f64)],
+        is_exhaustive: bool,
     ) -> Result<Range<u64>> {
-        self.params.add_choice(heads.iter().map(|head| head.2), |head, serial| {
+        self.params.add_choice(heads.iter().map(|head| head.2), is_exhaustive, |head, serial| {
             let (predicate, args, _) = &heads[head];
             self.store.add(image, tables, *predicate, args, Source::Added(serial))
         })

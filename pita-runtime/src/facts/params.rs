@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::param::{check_probability, remainder};
+use crate::param::{check_probability, closing};
 use crate::program::PredicateId;
 use crate::reserve::bytes_of;
 
@@ -30,7 +30,7 @@ struct Run {
     first_slot: usize,
 }
 
-/// A choice with several heads.
+/// A choice that has several heads, or is exhaustive.
 #[derive(Clone, Copy)]
 struct Total {
     first_serial: u64,
@@ -40,6 +40,7 @@ struct Total {
     heads: u32,
     /// The heads that have not been removed.
     live: u32,
+    is_exhaustive: bool,
 }
 
 /// All is in the order of serial numbers, so a parameter takes 16 bytes and needs no hashing.
@@ -93,7 +94,7 @@ impl Params {
         (!slot.value.is_nan()).then_some(first_slot + offset)
     }
 
-    /// The position of the total of a parameter's choice, if that has several heads.
+    /// The position of the total of a parameter's choice, if it has one.
     #[inline]
     fn total(&self, serial: u64) -> Option<usize> {
         let last = self.totals.partition_point(|own| own.first_serial <= serial).checked_sub(1)?;
@@ -122,15 +123,33 @@ impl Params {
         self.slot(serial).map(|slot| (serial >= self.named).then_some(slot.fact))
     }
 
-    /// The serial numbers of all the heads of the choice that a fact's parameter belongs to.
+    /// The serial numbers of all the heads of a parameter's choice, unless it is a plain fact's.
     #[inline]
-    pub fn choice(&self, serial: u64) -> Range<u64> {
-        match self.total(serial).map(|total| self.totals[total]) {
-            Some(Total { first_serial, heads, .. }) => {
-                first_serial..first_serial + u64::from(heads)
-            }
-            None => serial..serial + 1,
-        }
+    pub fn choice(&self, serial: u64) -> Option<Range<u64>> {
+        let Total { first_serial, heads, .. } = self.totals[self.total(serial)?];
+        Some(first_serial..first_serial + u64::from(heads))
+    }
+
+    pub fn is_exhaustive(&self, serial: u64) -> bool {
+        self.total(serial).is_some_and(|total| self.totals[total].is_exhaustive)
+    }
+
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        self.slots.len() - self.removed
+    }
+
+    /// Each serial number with its slot.
+    fn live(&self) -> impl Iterator<Item = (u64, &Slot)> {
+        let runs = self.runs.iter().enumerate();
+        let slots = runs.flat_map(|(number, run)| {
+            (run.first_serial..).zip(&self.slots[run.first_slot..self.end_of_run(number)])
+        });
+        slots.filter(|(_, slot)| !slot.value.is_nan())
+    }
+
+    pub fn serials(&self) -> impl Iterator<Item = u64> {
+        self.live().map(|(serial, _)| serial)
     }
 
     /// Adds the parameters of one choice. `store` makes the fact of each, from its place among the
@@ -138,13 +157,15 @@ impl Params {
     pub fn add_choice(
         &mut self,
         values: impl ExactSizeIterator<Item = f64> + Clone,
+        is_exhaustive: bool,
         mut store: impl FnMut(usize, u64) -> Fact,
     ) -> Result<Range<u64>> {
         values.clone().try_for_each(check_probability)?;
-        remainder(values.clone())?;
+        closing(values.clone(), is_exhaustive)?;
         let (first_serial, heads) = (self.horizon, values.len() as u32);
-        if heads > 1 {
-            self.totals.push(Total { first_serial, sum: values.clone().sum(), heads, live: heads });
+        if heads > 1 || is_exhaustive {
+            let sum = values.clone().sum();
+            self.totals.push(Total { first_serial, sum, heads, live: heads, is_exhaustive });
         }
         for (head, value) in values.enumerate() {
             let serial = first_serial + head as u64;
@@ -169,11 +190,7 @@ impl Params {
 
     fn drop_removed(&mut self) {
         let mut kept = Self { named: self.named, horizon: self.horizon, ..Self::default() };
-        for (number, run) in self.runs.iter().enumerate() {
-            let slots = self.slots[run.first_slot..self.end_of_run(number)].iter();
-            let live = (run.first_serial..).zip(slots).filter(|(_, slot)| !slot.value.is_nan());
-            live.for_each(|(serial, &slot)| kept.push(serial, slot));
-        }
+        self.live().for_each(|(serial, &slot)| kept.push(serial, slot));
         kept.totals.extend(self.totals.iter().filter(|total| total.live > 0));
         *self = kept;
     }
@@ -202,8 +219,9 @@ impl Params {
             .try_for_each(|&(serial, value)| self.slot(serial).and(check_probability(value)))?;
         let old: Vec<f64> =
             changes.iter().map(|&(serial, value)| self.replace(serial, value)).collect();
-        let outcome = changes.iter().try_for_each(|&(serial, _)| {
-            remainder(self.total(serial).map(|total| self.totals[total].sum)).map(drop)
+        let mut totals = changes.iter().filter_map(|&(serial, _)| self.total(serial));
+        let outcome = totals.try_for_each(|total| {
+            closing([self.totals[total].sum], self.totals[total].is_exhaustive).map(drop)
         });
         if outcome.is_err() {
             for (&(serial, _), value) in changes.iter().zip(old).rev() {
@@ -231,7 +249,7 @@ mod tests {
     fn the_heads_of_a_choice_stay_a_distribution() -> Result<()> {
         let mut params = Params::new(&[0.9]);
         let fact = |head, _| Fact { predicate: PredicateId(0), entry: head as u32 };
-        assert_eq!(params.add_choice([0.5, 0.25, 0.25].into_iter(), fact)?, 1..4);
+        assert_eq!(params.add_choice([0.5, 0.25, 0.25].into_iter(), false, fact)?, 1..4);
         assert!(params.set(&[(0, 1.0), (2, 0.3)]).is_err());
         assert_eq!([0, 2].map(|serial| params.value(serial)), [0.9, 0.25]);
         params.set(&[(2, 0.3), (1, 0.45)])?;
@@ -249,7 +267,7 @@ mod tests {
         let fact = |_, serial| Fact { predicate: PredicateId(0), entry: serial as u32 };
         let value = |serial: u64| serial as f64 / 1000.0;
         for serial in 0..1000 {
-            params.add_choice([value(serial)].into_iter(), fact)?;
+            params.add_choice([value(serial)].into_iter(), false, fact)?;
             if serial % 7 > 1 {
                 params.remove(serial);
             }

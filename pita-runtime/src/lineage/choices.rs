@@ -8,7 +8,7 @@ use super::Lineage;
 use crate::error::Result;
 use crate::footprint::footprint;
 use crate::index::Index;
-use crate::param::{check_probability, remainder};
+use crate::param::{check_probability, remainder, scale};
 use crate::program::ClauseId;
 use crate::term::{Id, hash_row, starts_with};
 
@@ -23,6 +23,17 @@ pub(crate) enum Weight {
     Param(u64),
     /// What the heads leave, when some of them are parameters.
     Rest,
+}
+
+/// How probable it is that a choice picks no head.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum NoHead {
+    /// What the heads leave.
+    Remainder,
+    /// The same, known to more digits than subtraction gives.
+    Exactly(f64),
+    /// The choice is exhaustive.
+    Never,
 }
 
 /// The weight of each value of a choice.
@@ -97,6 +108,8 @@ struct Distribution {
     /// A position in [`Choices::weights`].
     weights: u32,
     variables: u32,
+    /// See [`Choices::is_scaled`].
+    is_scaled: bool,
 }
 
 #[derive(Default)]
@@ -128,15 +141,15 @@ impl Choices {
         &mut self,
         grounding: Grounding<'_>,
         first_pick: u32,
-        heads: impl FnOnce(&mut Vec<Weight>) -> Result<Option<f64>>,
+        heads: impl FnOnce(&mut Vec<Weight>) -> Result<NoHead>,
     ) -> Result<u32> {
         let is_shared = grounding.shares_weights && !grounding.values.is_empty();
         let distribution = match is_shared.then(|| self.shared.get(&grounding.clause)).flatten() {
             Some(&known) => known,
             None => {
                 let start = self.weights.len();
-                let exact_rest = heads(&mut self.weights)?;
-                let new = self.add_distribution(grounding, start, exact_rest)?;
+                let no_head = heads(&mut self.weights)?;
+                let new = self.add_distribution(grounding, start, no_head)?;
                 self.shared.extend(is_shared.then_some((grounding.clause, new)));
                 new
             }
@@ -153,10 +166,11 @@ impl Choices {
         &mut self,
         grounding: Grounding<'_>,
         start: usize,
-        exact_rest: Option<f64>,
+        no_head: NoHead,
     ) -> Result<u32> {
-        let rest = close(&mut self.weights[start..])?;
-        self.weights.push(exact_rest.map_or(rest, Weight::Fixed));
+        let rest = close(&mut self.weights[start..], no_head)?;
+        let is_scaled = no_head == NoHead::Never && rest == Weight::Rest;
+        self.weights.push(if is_scaled { Weight::Fixed(0.0) } else { rest });
         let weights = &self.weights[start..];
         let choice = Choice {
             clause: grounding.clause,
@@ -164,7 +178,12 @@ impl Choices {
             possible_values: weights.iter().filter(|&&w| w != Weight::Fixed(0.0)).count() as u32,
         };
         let variables = grounding.values.len() as u32;
-        self.distributions.push(Distribution { choice, weights: start as u32, variables });
+        self.distributions.push(Distribution {
+            choice,
+            weights: start as u32,
+            variables,
+            is_scaled,
+        });
         Ok(self.distributions.len() as u32 - 1)
     }
 
@@ -232,6 +251,14 @@ impl Choices {
         }
     }
 
+    /// Whether the choice is exhaustive and has parameters, so that its weights are still to be
+    /// divided by their sum.
+    #[inline]
+    pub fn is_scaled(&self, choice: u32) -> bool {
+        matches!(self.choices[choice as usize], Stored::Grounding { distribution, .. }
+            if self.distributions[distribution as usize].is_scaled)
+    }
+
     #[inline]
     pub fn grounding(&self, choice: u32) -> &[Id] {
         match &self.choices[choice as usize] {
@@ -253,6 +280,10 @@ impl Choices {
                 Weight::Param(serial) => param(serial),
                 Weight::Rest => remainder(values.iter().copied())?,
             });
+        }
+        if self.is_scaled(choice) {
+            let scale = scale(values.iter().copied())?;
+            values.iter_mut().for_each(|p| *p *= scale);
         }
         Ok(values)
     }
@@ -283,7 +314,7 @@ impl Choices {
 const ROUNDING: f64 = 1e-9;
 
 /// Checks the heads' weights, scales away an excess that is rounding, and returns the last value's.
-fn close(heads: &mut [Weight]) -> Result<Weight> {
+fn close(heads: &mut [Weight], no_head: NoHead) -> Result<Weight> {
     for weight in &mut *heads {
         if let Weight::Fixed(p) = weight
             && (-ROUNDING..=1.0 + ROUNDING).contains(p)
@@ -297,11 +328,16 @@ fn close(heads: &mut [Weight]) -> Result<Weight> {
             .filter_map(|weight| if let Weight::Fixed(p) = weight { Some(*p) } else { None })
     };
     fixed().try_for_each(check_probability)?;
-    let (rest, sum) = (remainder(fixed())?, fixed().sum::<f64>());
-    if fixed().count() < heads.len() {
+    let (has_params, sum) = (fixed().count() < heads.len(), fixed().sum::<f64>());
+    let rest = match no_head {
+        NoHead::Never if !has_params => scale(fixed()).map(|_| 0.0)?,
+        NoHead::Exactly(rest) => rest,
+        NoHead::Never | NoHead::Remainder => remainder(fixed())?,
+    };
+    if has_params {
         return Ok(Weight::Rest);
     }
-    if sum > 1.0 {
+    if sum > 1.0 || no_head == NoHead::Never {
         for weight in heads {
             if let Weight::Fixed(p) = weight {
                 *p /= sum;

@@ -8,7 +8,7 @@ mod possible;
 use std::cell::RefCell;
 use std::ops::Not;
 
-pub(crate) use choices::{ADDED, Choices, Grounding, Weight};
+pub(crate) use choices::{ADDED, Choices, Grounding, NoHead, Weight};
 pub(crate) use possible::{Possible, Subsets};
 
 use crate::error::Result;
@@ -244,7 +244,7 @@ impl Graph {
     pub fn choice(
         &mut self,
         grounding: Grounding<'_>,
-        weights: impl FnOnce(&mut Vec<Weight>) -> Result<Option<f64>>,
+        weights: impl FnOnce(&mut Vec<Weight>) -> Result<NoHead>,
     ) -> Result<u32> {
         if let Some(known) = self.choices.find(grounding) {
             return Ok(known);

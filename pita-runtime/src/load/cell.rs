@@ -1,10 +1,12 @@
 //! From cells to atoms, numbers and probabilities.
 
+use pita_syntax::Column;
 use rustc_hash::FxHashMap;
 
 use super::options::{Kind, Options};
 use super::{Fault, Record, quoted};
-use crate::term::Term;
+use crate::model::Goal;
+use crate::term::{Term, TermView};
 
 const MARKS: [char; 2] = ['.', ','];
 const GROUPERS: [char; 7] = ['.', ',', ' ', '\u{a0}', '\u{202f}', '\'', '’'];
@@ -133,6 +135,23 @@ impl<'a> Cells<'a> {
         }
         Ok(number)
     }
+}
+
+/// A cell has no type of its own: `7` is also the name `'7'`, a string, and a float. So a fact takes
+/// the reading that its predicate declares, where that loses nothing.
+pub(super) fn as_declared<P>(fact: Goal<P>, declared: &[Column]) -> Goal<P> {
+    if declared.is_empty() {
+        return fact;
+    }
+    let term = Term::from(fact.clone());
+    let args = term.args().iter().zip(declared).map(|(arg, column)| match (arg.view(), column) {
+        (TermView::Int(n), Column::Atom) => Term::atom(n.to_string()),
+        (TermView::Int(n), Column::String) => Term::string(n.to_string()),
+        (TermView::Int(n), Column::Float) if n as f64 as i128 == n => (n as f64).into(),
+        (TermView::Atom(text), Column::String) => Term::string(text),
+        _ => arg.clone(),
+    });
+    Goal::try_from(Term::compound(term.name().unwrap_or_default(), args)).unwrap_or(fact)
 }
 
 /// Either decimal mark will do unless one is given, as no probability has a thousands mark.

@@ -1,12 +1,18 @@
 //! Facts from CSV and TSV files: bytes become text, text rows, and the rows below the header values.
+//!
+//! A table of requests may be of any length, so [`lines`] streams it, and [`header`] finds its shape.
 
 mod cell;
 mod decode;
 mod doubts;
+mod fields;
+mod header;
 mod layout;
+mod lines;
 mod options;
 mod report;
 mod rows;
+mod score;
 mod shape;
 mod table;
 
@@ -16,6 +22,7 @@ use std::path::Path;
 
 pub use options::Csv;
 pub use report::TableReport;
+pub use score::Scoring;
 pub use table::Table;
 
 use crate::error::{Error, ErrorKind, LimitKind, Result};
@@ -68,7 +75,10 @@ impl<P> Model<P> {
         let mut facts = Vec::with_capacity(records.len());
         for Record { row, values, probability } in records {
             let goal = fact(std::array::from_fn(|column| values[column].clone()));
-            self.check_fact(&goal).map_err(|error| error.at(|| place(name, row)))?;
+            let term = Term::from(goal.clone());
+            let declared = self.columns(term.name().unwrap_or_default(), term.args().len());
+            let goal = cell::as_declared(goal, &declared);
+            self.check_fact(&goal, probability).map_err(|error| error.at(|| place(name, row)))?;
             facts.push((goal, probability));
         }
         let mut params = Vec::new();

@@ -1,5 +1,7 @@
 //! What the caller says about a table.
 
+use pita_syntax::Column;
+
 use crate::error::{Error, ErrorKind, Result};
 
 /// The columns of a table of facts, for [`Model::load`](crate::Model::load).
@@ -96,6 +98,16 @@ impl Options {
 
     pub fn kind(&self, column: &str) -> Kind {
         self.kinds.iter().rfind(|(name, _)| name == column).map_or(Kind::Mixed, |(_, kind)| *kind)
+    }
+
+    /// Reads each column as its declared type wants, unless the caller has said how.
+    pub fn follow(&mut self, declared: &[Column]) {
+        let kinds = self.columns.iter().zip(declared).filter_map(|(name, column)| match column {
+            Column::Atom | Column::String => Some((name.clone(), Kind::Atoms)),
+            Column::Integer | Column::Float | Column::Number => Some((name.clone(), Kind::Numbers)),
+            Column::Term => None,
+        });
+        self.kinds.splice(0..0, kinds.collect::<Vec<_>>());
     }
 
     pub fn check(&self) -> Result<()> {

@@ -181,7 +181,7 @@ impl Body<'_> {
 }
 
 /// The length of the quoted text that `text` starts with, in which `""` stands for a quote.
-fn quoted_length(text: &str) -> Option<usize> {
+pub(super) fn quoted_length(text: &str) -> Option<usize> {
     let mut rest = text;
     while let Some(inside) = rest.strip_prefix('"') {
         rest = inside.split_once('"')?.1;
@@ -189,6 +189,6 @@ fn quoted_length(text: &str) -> Option<usize> {
     Some(text.len() - rest.len())
 }
 
-fn is_padding(c: char) -> bool {
+pub(super) fn is_padding(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
 }

@@ -2,8 +2,10 @@
 
 use std::io::Read;
 
+use pita_syntax::Column;
+
 use super::options::{Csv, Kind, same_name};
-use super::{Contents, Fault, Record, TableReport, contents, decode, doubts, place, shape};
+use super::{Contents, Fault, Record, TableReport, cell, contents, decode, doubts, place, shape};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Goal, Model};
 use crate::term::Term;
@@ -113,12 +115,13 @@ impl Table {
     fn contents(
         &self,
         reader: &mut dyn Read,
-        arity: usize,
+        (arity, declared): (usize, &[Column]),
         memory: usize,
         doubts: &mut Vec<Fault>,
     ) -> Result<Contents, Fault> {
         let text = decode::text(reader, memory)?;
-        let options = shape::options(self, &text, arity, memory, doubts)?;
+        let mut options = shape::options(self, &text, arity, memory, doubts)?;
+        options.follow(declared);
         let is_repeated =
             |name: &&str| options.names().filter(|other| same_name(name, other)).count() > 1;
         if let Some(name) = options.names().find(is_repeated) {
@@ -147,8 +150,9 @@ impl<P> Model<P> {
     ) -> Result<TableReport> {
         table.format.clone().probability("p").options.check()?;
         let arity = self.arity_of(table)?;
-        let mut doubts = Vec::new();
-        let contents = table.contents(&mut reader, arity, self.limits().memory, &mut doubts);
+        let (declared, mut doubts) = (self.columns(&table.predicate, arity), Vec::new());
+        let contents =
+            table.contents(&mut reader, (arity, &declared), self.limits().memory, &mut doubts);
         let Contents { records, mut columns } = contents.map_err(|fault| {
             // Each method of a `Csv` that advice can name is one of a `Table` too.
             Fault { cause: fault.cause.replace("`Csv::", "`Table::"), ..fault }.within(name)
@@ -157,7 +161,8 @@ impl<P> Model<P> {
         let mut facts = Vec::with_capacity(records.len());
         for Record { row, values, probability } in records {
             let fact = Goal::try_from(Term::compound(&table.predicate, values))?;
-            self.check_fact(&fact).map_err(|error| error.at(|| place(name, row)))?;
+            let fact = cell::as_declared(fact, &declared);
+            self.check_fact(&fact, probability).map_err(|error| error.at(|| place(name, row)))?;
             facts.push((fact, probability));
         }
         let (rows, mut params) = (facts.len(), Vec::new());

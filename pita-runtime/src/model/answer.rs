@@ -9,12 +9,14 @@ use crate::wide::Wide;
 /// An instance of a goal, with its probability given the evidence.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Answer {
     /// The goal, with its free arguments filled in.
     pub goal: Term,
     /// Its probability, which is 0 if that is below the range of `f64`.
     pub probability: f64,
     /// The natural logarithm of its probability, which has no such limit.
+    #[cfg_attr(feature = "serde", serde(with = "crate::serial::logarithm"))]
     pub log_probability: f64,
     /// The goal as it was asked.
     asked: Term,

@@ -48,6 +48,7 @@ impl State {
     pub fn derive(&mut self, goal: Id) -> Result<Derived> {
         let (atom, negated) = self.unwrap_negation(goal);
         let (predicate, args) = self.engine.callee(atom, &[])?;
+        self.engine.check_columns(predicate, &args)?;
         let table = self.engine.solve(predicate, &args)?;
         let lineage = self.engine.any_answer(table)?;
         Ok(Derived { goal, lineage: if negated { !lineage } else { lineage } })
@@ -100,6 +101,7 @@ impl State {
     /// The name of an atom's predicate, and the arguments and the lineage of each of its instances.
     fn answers_of(&mut self, atom: Id) -> Result<(Id, Vec<Row>)> {
         let (predicate, args) = self.engine.callee(atom, &[])?;
+        self.engine.check_columns(predicate, &args)?;
         let table = self.engine.solve(predicate, &args)?;
         Ok((self.engine.image.predicate(predicate).name, self.engine.instances(table)?))
     }
@@ -113,9 +115,22 @@ impl State {
 
     /// The instances of the program's own queries, each once.
     pub fn queries(&mut self) -> Result<Vec<Instance>> {
-        let mut instances = Vec::new();
         let queries = self.declared("query", 1)?;
-        for row in &queries {
+        self.instances_of_all(&queries)
+    }
+
+    /// The instances of the goals that the program calls observable, each once.
+    pub fn observables(&mut self) -> Result<Vec<Instance>> {
+        let (mut rows, observable) =
+            (self.declared("evidence", 2)?, self.engine.terms.atom("observable"));
+        rows.retain(|row| row.args[1] == observable);
+        self.instances_of_all(&rows)
+    }
+
+    /// The instances of the first argument of each row.
+    fn instances_of_all(&mut self, queries: &[Row]) -> Result<Vec<Instance>> {
+        let mut instances = Vec::new();
+        for row in queries {
             instances.extend(self.instances(row.args[0], &self.engine.terms.export(row.args[0]))?);
         }
         if queries.iter().any(|row| row.args[0].is_open()) && queries.len() > 1 {
@@ -165,7 +180,7 @@ impl State {
                     let not = self.engine.terms.atom("\\+");
                     self.engine.terms.compound(not, &args[..1])
                 }
-                Some(View::Atom("none")) => continue,
+                Some(View::Atom("none" | "observable")) => continue,
                 Some(_) => {
                     return Err(refuse(self, ErrorKind::Type, "is neither `true` nor `false`"));
                 }

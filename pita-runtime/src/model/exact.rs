@@ -4,13 +4,11 @@ use super::answer::Answer;
 use super::derive::{Derived, lineages};
 use super::goal::Question;
 use super::state::State;
-use crate::circuit::Circuit;
 use crate::circuit::tape::Tape;
 use crate::error::{ErrorKind, Result};
 use crate::limits::Phase;
 use crate::lineage::Lineage;
 use crate::solve::Roots;
-use crate::term::Term;
 use crate::wide::Wide;
 
 impl State {
@@ -54,31 +52,6 @@ impl State {
         })
     }
 
-    pub fn prepare(
-        &mut self,
-        goals: &[Term],
-        given: &[Term],
-        observables: &[Term],
-    ) -> Result<Circuit> {
-        self.ask(|this| {
-            let (goals, observables) =
-                (lineages(&this.derive_all(goals)?), lineages(&this.derive_all(observables)?));
-            let evidence = this.evidence(given)?;
-            let tape = this.circuit(Roots { goals, evidence: lineages(&evidence), observables })?;
-            let horizon = this.engine.facts.params.horizon();
-            // This counts the new tape as held.
-            this.enter(Phase::Compiling);
-            let values = this.values(&tape);
-            let circuit = Circuit::new(&tape, this.id, horizon, &values, &this.engine.budget)?;
-            if tape.evidence == Some(0) {
-                // Undefined worlds do not count towards the evidence, so they may be the cause.
-                circuit.evaluator().likelihood()?;
-                return Err(this.conflict(&evidence));
-            }
-            Ok(circuit)
-        })
-    }
-
     /// The probability of each goal given the evidence.
     pub fn exactly(&mut self, goals: Vec<Lineage>, evidence: &[Derived]) -> Result<Vec<Wide>> {
         if goals.is_empty() && evidence.is_empty() {
@@ -99,6 +72,6 @@ impl State {
     }
 
     pub fn values(&self, tape: &Tape) -> Vec<f64> {
-        tape.params.iter().map(|param| self.engine.facts.params.value(param.serial)).collect()
+        tape.params.iter().map(|&serial| self.engine.facts.params.value(serial)).collect()
     }
 }

@@ -57,7 +57,6 @@ impl State {
             let tape = solver.builder.finish(
                 Outputs { evidence: None, goals: vec![solution.evidence], undefined: None },
                 0,
-                this.id,
                 budget,
             )?;
             budget.fit(tape.bytes() * 2)?;
@@ -72,11 +71,8 @@ impl State {
                 .iter()
                 .map(|(&choice, weights)| (choice, likeliest(weights) as u32))
                 .collect();
-            let picks: Vec<(u32, u32)> = tape
-                .params
-                .iter()
-                .map(|param| ((param.serial >> 32) as u32, param.serial as u32))
-                .collect();
+            let picks: Vec<(u32, u32)> =
+                tape.params.iter().map(|&serial| ((serial >> 32) as u32, serial as u32)).collect();
             let log_weight = |&(choice, value): &(u32, u32)| {
                 weights[&choice][value as usize].ln()
                     - weights[&choice][world[&choice] as usize].ln()

@@ -15,6 +15,7 @@ use crate::wide::Wide;
 /// What one grounding of an annotated clause, or one added fact, picks.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Choice {
     /// The head that it picks, or `None` if it picks none.
     pub head: Option<Term>,
@@ -33,12 +34,14 @@ pub struct Choice {
 /// [`Model::explain`](crate::Model::explain).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Explanation {
     /// The choices, in the order of their clauses and then of their bindings.
     pub choices: Vec<Choice>,
     /// The product of their probabilities, which is 0 if that is below the range of `f64`.
     pub probability: f64,
     /// The natural logarithm of that product, which has no such limit.
+    #[cfg_attr(feature = "serde", serde(with = "crate::serial::logarithm"))]
     pub log_probability: f64,
 }
 

@@ -16,7 +16,7 @@ impl<P> Model<P> {
     /// If the predicate is not declared `:- input`, an argument is free, or the probability is not
     /// between 0 and 1.
     pub fn add(&mut self, fact: Goal<P>, probability: f64) -> Result<Param> {
-        self.state.add_choice(&[(fact.term, probability)]).map(|params| params[0])
+        self.state.add_choice(&[(fact.term, probability)], false).map(|params| params[0])
     }
 
     /// Adds a fact that holds in every world.
@@ -37,8 +37,23 @@ impl<P> Model<P> {
         &mut self,
         heads: impl IntoIterator<Item = (Goal<P>, f64)>,
     ) -> Result<Vec<Param>> {
-        self.state
-            .add_choice(&heads.into_iter().map(|(fact, p)| (fact.term, p)).collect::<Vec<_>>())
+        self.state.add_choice(&terms(heads), false)
+    }
+
+    /// Adds facts of which exactly one holds, such as the classes that a classifier tells apart.
+    ///
+    /// The choice has no outcome "no head", which can make its circuits far smaller than those of
+    /// [`add_choice`](Self::add_choice). Its probabilities are divided by their sum, which must stay
+    /// within 0.001 of 1, so change them together, with [`set_all`](Self::set_all).
+    ///
+    /// # Errors
+    ///
+    /// As for [`add`](Self::add), or if the probabilities do not sum to 1. Then none is added.
+    pub fn add_exhaustive(
+        &mut self,
+        heads: impl IntoIterator<Item = (Goal<P>, f64)>,
+    ) -> Result<Vec<Param>> {
+        self.state.add_choice(&terms(heads), true)
     }
 
     /// Removes this fact as often as it was added, and tells whether it ever was. If it is one head
@@ -46,7 +61,8 @@ impl<P> Model<P> {
     ///
     /// # Errors
     ///
-    /// If the predicate is not declared `:- input`, or an argument is free.
+    /// If the predicate is not declared `:- input`, an argument is free, or the fact is a head of an
+    /// exhaustive choice.
     pub fn remove(&mut self, fact: Goal<P>) -> Result<bool> {
         self.state.remove(&fact.term)
     }
@@ -55,16 +71,32 @@ impl<P> Model<P> {
     ///
     /// # Errors
     ///
-    /// If the parameter is another model's or a named annotation, or its fact is already removed.
+    /// If the parameter is another model's or a named annotation, or its fact is already removed or
+    /// is a head of an exhaustive choice.
     pub fn remove_param(&mut self, param: Param) -> Result<()> {
         let serial = self.state.serial(param)?;
         self.state.engine.remove_param(serial)
     }
 
+    /// Removes all the heads of the choice that this parameter belongs to.
+    ///
+    /// # Errors
+    ///
+    /// If the parameter is another model's or a named annotation, or its fact is already removed.
+    pub fn remove_choice(&mut self, param: Param) -> Result<()> {
+        let serial = self.state.serial(param)?;
+        self.state.engine.remove_choice(serial)
+    }
+
+    /// All parameters: the named annotations, and then the added facts in the order of their adding.
+    pub fn params(&self) -> impl Iterator<Item = Param> {
+        self.state.engine.facts.params.serials().map(|serial| self.state.issuers.param(serial))
+    }
+
     /// The parameter of an annotation that the program writes as `param(name, value)`. All
     /// groundings of its clauses share it.
     pub fn param(&self, named: Named<P>) -> Param {
-        Param { model: self.state.id, serial: named.index.into() }
+        self.state.issuers.param(named.index.into())
     }
 
     /// The value of a parameter.
@@ -95,16 +127,33 @@ impl<P> Model<P> {
         self.state.set(params, probabilities)
     }
 
-    /// Checks a fact, after which adding it with a valid probability cannot fail.
+    /// The declared types of the columns of an input, if there is one with this name and arity.
     #[cfg(feature = "csv")]
-    pub(crate) fn check_fact(&mut self, fact: &Goal<P>) -> Result<()> {
-        self.state.fact(&fact.term).map(drop)
+    pub(crate) fn columns(&mut self, name: &str, arity: usize) -> Vec<pita_syntax::Column> {
+        let engine = &mut self.state.engine;
+        let name = engine.terms.atom(name);
+        engine.image.find(name, arity).map_or(Vec::new(), |own| engine.columns(own).collect())
+    }
+
+    /// Checks a fact, after which adding it with this valid probability cannot fail.
+    #[cfg(feature = "csv")]
+    pub(crate) fn check_fact(&mut self, fact: &Goal<P>, probability: Option<f64>) -> Result<()> {
+        let (predicate, _) = self.state.fact(&fact.term)?;
+        let predicate = self.state.engine.image.predicate(predicate);
+        match probability.filter(|_| predicate.is(crate::program::Flags::EXHAUSTIVE)) {
+            Some(probability) => crate::param::scale([probability]).map(drop),
+            None => Ok(()),
+        }
     }
 }
 
+fn terms<P>(heads: impl IntoIterator<Item = (Goal<P>, f64)>) -> Vec<(Term, f64)> {
+    heads.into_iter().map(|(fact, p)| (fact.term, p)).collect()
+}
+
 impl State {
-    fn serial(&self, param: Param) -> Result<u64> {
-        if param.model == self.id { Ok(param.serial) } else { Err(foreign_param()) }
+    pub fn serial(&self, param: Param) -> Result<u64> {
+        if self.issuers.owns(param) { Ok(param.serial) } else { Err(foreign_param()) }
     }
 
     fn fact(&mut self, fact: &Term) -> Result<(PredicateId, Vec<Id>)> {
@@ -124,22 +173,22 @@ impl State {
         self.fact(fact).map(|(predicate, args)| self.engine.add_certain(predicate, &args))
     }
 
-    fn add_choice(&mut self, heads: &[(Term, f64)]) -> Result<Vec<Param>> {
+    fn add_choice(&mut self, heads: &[(Term, f64)], is_exhaustive: bool) -> Result<Vec<Param>> {
         self.tidy()?;
         let interned = heads
             .iter()
             .map(|(fact, p)| self.fact(fact).map(|(predicate, args)| (predicate, args, *p)));
         let interned = interned.collect::<Result<Vec<_>>>()?;
-        let serials = self
-            .engine
-            .add_choice(&interned)
-            .map_err(|error| error.at(|| format!("adding `{}`", heads[0].0.brief())))?;
-        Ok(serials.map(|serial| Param { model: self.id, serial }).collect())
+        let first =
+            || heads.first().map_or("a choice".into(), |head| format!("`{}`", head.0.brief()));
+        let serials = self.engine.add_choice(&interned, is_exhaustive);
+        let serials = serials.map_err(|error| error.at(|| format!("adding {}", first())))?;
+        Ok(serials.map(|serial| self.issuers.param(serial)).collect())
     }
 
     fn remove(&mut self, fact: &Term) -> Result<bool> {
         self.tidy()?;
-        self.fact(fact).map(|(predicate, args)| self.engine.remove_facts(predicate, &args))
+        self.fact(fact).and_then(|(predicate, args)| self.engine.remove_facts(predicate, &args))
     }
 
     fn set(&mut self, params: &[Param], values: &[f64]) -> Result<()> {

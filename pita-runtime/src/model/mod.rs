@@ -15,6 +15,7 @@ mod goal;
 #[cfg(feature = "interpreter")]
 mod loaded;
 mod named;
+mod prepare;
 mod queries;
 mod questions;
 mod state;
@@ -28,6 +29,7 @@ use std::sync::{Arc, Mutex};
 pub use answer::Answer;
 pub use explanation::{Choice, Explanation};
 pub use goal::{Goal, Named, Query, goal, named};
+pub use prepare::Prepare;
 pub use stats::Stats;
 
 use self::state::State;
@@ -111,6 +113,16 @@ impl<P> Model<P> {
 impl<P: Program> Default for Model<P> {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+/// The clone has the same facts, probabilities, limits and listener, and takes the [`Param`]s that
+/// there are so far. It has its own [`Canceller`], and derives its answers afresh.
+///
+/// [`Param`]: crate::Param
+impl<P> Clone for Model<P> {
+    fn clone(&self) -> Self {
+        Self { state: Box::new(self.state.cloned()), program: PhantomData }
     }
 }
 

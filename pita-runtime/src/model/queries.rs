@@ -2,9 +2,15 @@
 
 use pita_syntax::image::Flags;
 
+use super::derive::Instance;
 use super::{Goal, Model};
 use crate::error::Result;
 use crate::lineage::Lineage;
+
+fn possible<P>(mut instances: Vec<Instance>) -> Result<Vec<Goal<P>>> {
+    instances.retain(|instance| instance.listed || instance.lineage != Lineage::FALSE);
+    instances.into_iter().map(|instance| Goal::try_from(instance.goal)).collect()
+}
 
 impl<P> Model<P> {
     /// The goals that [`run`](Self::run) answers: each instance of the program's own `query/1`. They
@@ -15,10 +21,30 @@ impl<P> Model<P> {
     ///
     /// If a rule fails with an error, or a limit is reached.
     pub fn queries(&mut self) -> Result<Vec<Goal<P>>> {
-        let instances = self.state.ask(|state| state.queries())?.into_iter();
-        let listed =
-            instances.filter(|instance| instance.listed || instance.lineage != Lineage::FALSE);
-        listed.map(|instance| Goal::try_from(instance.goal)).collect()
+        possible(self.state.ask(|state| state.queries())?)
+    }
+
+    /// The same for each goal that the program marks as `evidence(Goal, observable).` Such a line
+    /// observes nothing; it lists what a request to a circuit may observe.
+    ///
+    /// # Errors
+    ///
+    /// As for [`queries`](Self::queries).
+    pub fn observables(&mut self) -> Result<Vec<Goal<P>>> {
+        possible(self.state.ask(|state| state.observables())?)
+    }
+
+    /// The instances of a goal, found as [`queries`](Self::queries) finds them. A circuit needs
+    /// these to tell apart what a goal with free arguments takes together.
+    ///
+    /// # Errors
+    ///
+    /// As for `queries`.
+    pub fn instances(&mut self, goal: Goal<P>) -> Result<Vec<Goal<P>>> {
+        let term = &goal.term;
+        possible(
+            self.state.ask(|state| state.import(term).and_then(|id| state.instances(id, term)))?,
+        )
     }
 
     /// Whether the program defines `query/1`, whatever instances that has.

@@ -8,7 +8,8 @@ use std::time::Duration;
 use super::Model;
 use super::answer::Answer;
 use super::explanation::Explanation;
-use super::goal::{Goal, Query};
+use super::goal::{Goal, Query, Question};
+use super::prepare::{Prepare, Wanted};
 use crate::approximate::{Bounds, Estimate};
 use crate::circuit::Circuit;
 use crate::error::Result;
@@ -65,8 +66,8 @@ impl<P> Model<P> {
     /// As for [`prob`](Self::prob), except that what depends on the parameters' values is reported
     /// when the circuit is evaluated.
     pub fn prepare(&mut self, query: impl Into<Query<P>>) -> Result<Circuit> {
-        let question = query.into().question;
-        self.state.prepare(&[question.goal], &question.given, &[])
+        let Question { goal, given } = query.into().question;
+        self.state.prepare(&Wanted { goals: vec![goal], given, ..Wanted::default() })
     }
 
     /// Compiles several goals together, for requests that each observe some of the `observables`.
@@ -80,7 +81,18 @@ impl<P> Model<P> {
         goals: impl IntoIterator<Item = Goal<P>>,
         observables: impl IntoIterator<Item = Goal<P>>,
     ) -> Result<Circuit> {
-        self.state.prepare(&terms(goals), &[], &terms(observables))
+        self.prepare_with(Prepare::new(goals).observe(observables))
+    }
+
+    /// Compiles several goals together, with any of fixed evidence, observables, and a choice of the
+    /// parameters.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prepare`](Self::prepare), or if a parameter is another model's, removed, or listed
+    /// twice.
+    pub fn prepare_with(&mut self, options: Prepare<P>) -> Result<Circuit> {
+        self.state.prepare(&options.wanted)
     }
 
     /// The tightest guaranteed bounds on [`prob`](Self::prob) that `time` allows, after the answers

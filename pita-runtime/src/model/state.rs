@@ -1,7 +1,6 @@
 //! What a model keeps between questions, and when it lets go of it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
@@ -16,12 +15,13 @@ use crate::error::Result;
 use crate::formula::{Formula, LANES};
 use crate::limits::{Budget, Controls, Phase};
 use crate::lineage::{Graph, Lineage, Possible};
+use crate::param::Issuers;
 use crate::program::Code;
 use crate::solve::{Roots, Strategy};
 
 pub(super) struct State {
     /// Tells this model's parameters from another's.
-    pub id: u64,
+    pub issuers: Issuers,
     pub engine: Engine,
     pub controls: Controls,
     pub strategy: Strategy,
@@ -42,10 +42,21 @@ pub(super) struct State {
 
 impl State {
     pub fn new(code: Code) -> Self {
-        static MODELS: AtomicU64 = AtomicU64::new(0);
         let engine = Engine::new(code, Possible { each: possible, subsets: bdd::subsets });
+        Self::around(engine, Issuers::new())
+    }
+
+    /// The same facts, parameters and settings, with nothing derived.
+    pub fn cloned(&self) -> Self {
+        let engine = self.engine.renewed().expect("a fact that one engine took, another takes");
+        let issuers = self.issuers.branch(engine.facts.params.horizon());
+        let controls = self.controls.with_own_canceller();
+        Self { controls, strategy: self.strategy, ..Self::around(engine, issuers) }
+    }
+
+    fn around(engine: Engine, issuers: Issuers) -> Self {
         Self {
-            id: MODELS.fetch_add(1, Ordering::Relaxed),
+            issuers,
             floor: engine.size(),
             engine,
             controls: Controls::default(),

@@ -4,17 +4,17 @@
 //! from their values, which may also be zero where that saves much. So a question whose circuit is
 //! not cheap is answered *directly*, until it has been asked often enough to pay for one.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::state::State;
-use crate::circuit::builder::{Builder, Outputs, Value};
+use crate::circuit::Weigher;
+use crate::circuit::builder::{Builder, Outputs};
 use crate::circuit::tape::Tape;
 use crate::error::Result;
 use crate::limits::{Budget, Phase};
-use crate::lineage::{Lineage, Weight};
-use crate::param::remainder;
+use crate::lineage::Lineage;
 use crate::solve::{Ledger, Roots, Solver, Weigh};
 
 /// An attempt at a circuit gets this many times the work of all direct answers so far, and the next
@@ -36,7 +36,7 @@ impl State {
         if let Some(tape) = self.circuits.get(&roots) {
             return Ok(Arc::clone(tape));
         }
-        let compiled = self.compile(&roots, &self.engine.budget)?;
+        let compiled = self.compile(&roots, &|_| None, &self.engine.budget)?;
         Ok(self.keep(roots, compiled))
     }
 
@@ -51,7 +51,7 @@ impl State {
         if direct.work >= direct.next_attempt {
             direct.next_attempt = direct.work.saturating_mul(PATIENCE);
             let allowance = direct.next_attempt.max(self.engine.thresholds().cheap_circuit);
-            match self.compile(&roots, &budget.trial(allowance)) {
+            match self.compile(&roots, &|_| None, &budget.trial(allowance)) {
                 Ok(compiled) => return Ok(self.keep(roots, compiled)),
                 // A limit that a cheap circuit reaches is the question's, unless that has had an answer.
                 Err(error) if direct.work == 0 && !error.is_end_of_trial() => return Err(error),
@@ -77,40 +77,32 @@ impl State {
         Arc::clone(self.circuits.entry(roots).or_insert(Arc::new(tape)))
     }
 
-    /// The circuit of these roots, and what its methods did.
-    fn compile(&self, roots: &Roots, budget: &Budget) -> Result<(Tape, Ledger)> {
-        let choices = &self.engine.graph.choices;
-        self.solve(roots, &|builder, choice, value| builder.weight(choices, choice, value), budget)
+    /// The circuit of these roots, and what its methods did. `constant` gives the value of each
+    /// parameter that is not to be an input.
+    pub(super) fn compile(
+        &self,
+        roots: &Roots,
+        constant: &dyn Fn(u64) -> Option<f64>,
+        budget: &Budget,
+    ) -> Result<(Tape, Ledger)> {
+        let weigher = Weigher::new(&self.engine.graph.choices, constant);
+        let weigh = |builder: &mut Builder, choice, value| weigher.weight(builder, choice, value);
+        let compiled = self.solve(roots, &weigh, budget);
+        weigher.finish().and(compiled)
     }
 
-    /// As [`State::compile`], with the parameters' values as constants. Tells if it has read any.
+    /// As [`State::compile`], with all parameters' values as constants. Tells if it has read any.
     pub(super) fn compile_directly(
         &self,
         roots: &Roots,
         budget: &Budget,
     ) -> Result<((Tape, Ledger), bool)> {
-        let (has_params, excess) = (Cell::new(false), OnceCell::new());
-        let of_head = |weight: &Weight| match *weight {
-            Weight::Fixed(probability) => Some(probability),
-            Weight::Param(serial) => {
-                has_params.set(true);
-                Some(self.engine.facts.params.value(serial))
-            }
-            Weight::Rest => None,
+        let has_params = Cell::new(false);
+        let constant = |serial| {
+            has_params.set(true);
+            Some(self.engine.facts.params.value(serial))
         };
-        let weigh = |_: &mut Builder, choice: u32, value: usize| {
-            let weights = self.engine.graph.choices.weights(choice);
-            let weight = of_head(&weights[value]).unwrap_or_else(|| {
-                let rest = remainder(weights.iter().filter_map(of_head));
-                rest.map_err(|error| excess.set(error)).unwrap_or(0.0)
-            });
-            Value::constant(weight.into())
-        };
-        let compiled = self.solve(roots, &weigh, budget);
-        match excess.into_inner() {
-            Some(error) => Err(error),
-            None => Ok((compiled?, has_params.get())),
-        }
+        Ok((self.compile(roots, &constant, budget)?, has_params.get()))
     }
 
     fn solve(&self, roots: &Roots, weigh: Weigh<'_>, budget: &Budget) -> Result<(Tape, Ledger)> {
@@ -129,7 +121,7 @@ impl State {
             goals: solution.goals,
             undefined,
         };
-        let tape = solver.builder.finish(outputs, roots.observables.len(), self.id, budget)?;
+        let tape = solver.builder.finish(outputs, roots.observables.len(), budget)?;
         Ok((tape, solver.ledger))
     }
 }

@@ -11,6 +11,7 @@ mod python;
 mod store;
 mod transfer;
 mod unify;
+mod view;
 mod walk;
 mod write;
 
@@ -22,3 +23,4 @@ pub use owned::Term;
 pub(crate) use store::{Boxed, CONS, NIL, Terms, View};
 pub(crate) use transfer::Variables;
 pub(crate) use unify::Unifier;
+pub use view::TermView;

@@ -15,6 +15,18 @@ const FEW_PARTS: usize = 256;
 /// Rust's strings convert to atoms, its numbers to numbers, and vectors and arrays to lists. A term
 /// prints as Prolog's `writeq` prints it, and is cheap to clone. Names and strings are kept in
 /// Unicode's composed form (NFC), so that it does not matter how their accents were typed.
+///
+/// [`view`](Self::view) gives a term's parts to match on, and [`get`](Self::get) a Rust value. Terms
+/// sort in Prolog's standard order, and with the feature `interpreter` they `parse` from text.
+///
+/// ```
+/// # use pita_runtime as pita;
+/// use pita::Term;
+///
+/// let mut terms = vec![Term::compound("f", [[1, 2]]), "New York".into(), 0.5.into()];
+/// terms.sort();
+/// assert_eq!(Term::list(terms).to_string(), "[0.5,'New York',f([1,2])]");
+/// ```
 #[derive(Clone)]
 pub struct Term(pub(super) Shape);
 
@@ -160,6 +172,22 @@ impl Term {
         digests[0]
     }
 
+    /// The first parts, in prefix order, that differ in more than their arguments.
+    pub(super) fn first_difference<'a>(&'a self, other: &'a Self) -> Option<(&'a Self, &'a Self)> {
+        let (mut pairs, mut seen, mut count) = (vec![(self, other)], FxHashSet::default(), 0);
+        while let Some((a, b)) = pairs.pop() {
+            if a.label() != b.label() {
+                return Some((a, b));
+            }
+            count += 1;
+            let addresses = (a.address(), b.address());
+            if addresses.0 != addresses.1 && (count <= FEW_PARTS || seen.insert(addresses)) {
+                pairs.extend(a.args().iter().zip(b.args()).rev());
+            }
+        }
+        None
+    }
+
     /// What tells this part from another, its arguments aside.
     fn label(&self) -> (u8, i128, &str) {
         match &self.0 {
@@ -175,18 +203,7 @@ impl Term {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
-        let (mut pairs, mut seen, mut count) = (vec![(self, other)], FxHashSet::default(), 0);
-        while let Some((a, b)) = pairs.pop() {
-            if a.label() != b.label() {
-                return false;
-            }
-            count += 1;
-            let addresses = (a.address(), b.address());
-            if addresses.0 != addresses.1 && (count <= FEW_PARTS || seen.insert(addresses)) {
-                pairs.extend(a.args().iter().zip(b.args()).rev());
-            }
-        }
-        true
+        self.first_difference(other).is_none()
     }
 }
 

@@ -43,6 +43,7 @@ pub struct Loader {
     functions: Vec<Provided>,
     queries: Vec<String>,
     evidence: Vec<String>,
+    observables: Vec<String>,
     goals: Vec<String>,
 }
 
@@ -129,6 +130,13 @@ impl Loader {
     /// Adds an observation, such as `wet` or `\+ rain`, to the program's own evidence.
     pub fn evidence(mut self, goal: impl Into<String>) -> Self {
         self.evidence.push(goal.into());
+        self
+    }
+
+    /// Adds a goal to [`Model::observables`], as `evidence(Goal, observable).` does. A network's
+    /// variable stands for each of its states.
+    pub fn observe(mut self, goal: impl Into<String>) -> Self {
+        self.observables.push(goal.into());
         self
     }
 
@@ -270,6 +278,9 @@ impl Loader {
         }
         self.queries.iter().for_each(|goal| reader.state("<query>", goal, "query", None));
         self.evidence.iter().for_each(|goal| reader.state("<evidence>", goal, "evidence", None));
+        for goal in &self.observables {
+            reader.state("<observe>", goal, "evidence", Some("observable"));
+        }
         // The checker treats this as any other evidence, and a model skips it.
         self.goals.iter().for_each(|goal| reader.state("<goal>", goal, "evidence", Some("none")));
         self.inputs.iter().for_each(|(name, arity)| reader.warn_if_unused(name, *arity));
@@ -314,8 +325,8 @@ impl Loader {
 fn failure(error: BoxedError) -> Error {
     match error.downcast::<Error>() {
         Ok(error) if error.kind() == ErrorKind::Type => *error,
-        Ok(error) => Error::new(ErrorKind::Function, error.to_string()),
-        Err(error) => Error::new(ErrorKind::Function, error.to_string()),
+        Ok(error) => Error::of_function(error.to_string(), error),
+        Err(error) => Error::of_function(error.to_string(), error),
     }
 }
 

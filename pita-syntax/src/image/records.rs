@@ -49,6 +49,8 @@ bitflags::bitflags! {
         /// Each of its heads has a ground term in the [key column](PredicateRecord::key). What a call
         /// has there thus only selects clauses, and has no effect on their bodies.
         const LABELLED = 1 << 9;
+        /// A choice with one of its atoms for a head always picks a head.
+        const EXHAUSTIVE = 1 << 10;
     }
 }
 
@@ -199,19 +201,23 @@ pub struct PredicateRecord {
     pub key: u32,
     /// Its entries.
     pub entries: Stretch,
+    /// A term whose arguments name the types of its columns, or an atom if it has declared none.
+    pub columns: Id,
+    /// The rule to point to if it keeps growing, or [`ClauseId::NONE`].
+    pub rule: ClauseId,
 }
 
 impl Record for PredicateRecord {
     fn write(self, words: &mut Vec<u32>) {
-        let Self { name, arity, flags, solver, key, entries } = self;
+        let Self { name, arity, flags, solver, key, entries, columns, rule } = self;
         let solver = solver.map_or(0, |position| position + 1);
         words.extend_from_slice(&[name.0, arity, flags.bits(), solver]);
-        words.extend_from_slice(&[key, entries.start, entries.count]);
+        words.extend_from_slice(&[key, entries.start, entries.count, columns.0, rule.0]);
     }
 
     #[inline]
     fn read(words: &mut Words<'_>) -> Self {
-        let [name, arity, flags, solver, key, start, count] = words.array();
+        let [name, arity, flags, solver, key, start, count, columns, rule] = words.array();
         Self {
             name: Id(name),
             arity,
@@ -219,6 +225,8 @@ impl Record for PredicateRecord {
             solver: solver.checked_sub(1),
             key,
             entries: Stretch { start, count },
+            columns: Id(columns),
+            rule: ClauseId(rule),
         }
     }
 }
@@ -395,6 +403,8 @@ mod tests {
                 solver,
                 key: 1,
                 entries: body,
+                columns: Id(11),
+                rule: ClauseId(12),
             });
             assert_reads_back(EntryRecord { clause: ClauseId(4), head: 2, lone_probability: rest });
             let (file, line, variables) = (name, 8, 10);

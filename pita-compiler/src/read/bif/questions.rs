@@ -7,13 +7,14 @@ use crate::term::{Kind, Term};
 use crate::text::{Diagnostic, Span};
 
 impl Reader {
-    /// Adds the fact `predicate(Goal)` for each goal that `text` is short for, and tells whether the
-    /// text is of that form. Messages call it `name`.
+    /// Does as [`Reader::state`] for each goal that `text` is short for, and tells whether the text is
+    /// of that form.
     pub(in crate::read) fn state_in_short(
         &mut self,
         name: &str,
         text: &str,
         predicate: &str,
+        value: Option<&str>,
     ) -> bool {
         let text = clean(text.to_owned());
         if self.variables.list.is_empty() || self.short_forms(Piece::new(&text, 0)).is_empty() {
@@ -21,9 +22,11 @@ impl Reader {
         }
         let Ok(source) = self.add_source(text, named(name)) else { return true };
         for form in self.short_forms(Piece::new(&source.text, source.base)) {
-            match self.goals(&form, predicate == "query") {
+            match self.goals(&form, predicate == "query" || value.is_some()) {
                 Ok(goals) => {
-                    goals.into_iter().for_each(|goal| self.ask(predicate, goal, form.name.span()));
+                    goals
+                        .into_iter()
+                        .for_each(|goal| self.ask(predicate, goal, value, form.name.span()));
                 }
                 Err(diagnostic) => self.text.diagnostics.push(diagnostic),
             }
@@ -79,11 +82,19 @@ impl Reader {
         Ok(states.iter().map(|state| (state.goal, form.is_negated)).collect())
     }
 
-    fn ask(&mut self, predicate: &str, (mut goal, is_negated): (Term, bool), span: Span) {
+    fn ask(
+        &mut self,
+        predicate: &str,
+        (mut goal, is_negated): (Term, bool),
+        value: Option<&str>,
+        span: Span,
+    ) {
         if is_negated {
             goal = self.text.terms.named("\\+", &[goal], span);
         }
-        let term = self.text.terms.named(predicate, &[goal], span);
+        let mut args = vec![goal];
+        args.extend(value.map(|value| self.text.terms.named(value, &[], span)));
+        let term = self.text.terms.named(predicate, &args, span);
         self.clauses.push(Sentence { term, names: Vec::new(), span });
     }
 
@@ -98,7 +109,7 @@ impl Reader {
         if !self.clauses.iter().any(is_query) {
             let states = self.variables.list.iter().flat_map(|variable| &variable.states);
             for goal in states.map(|state| state.goal).collect::<Vec<_>>() {
-                self.ask("query", (goal, false), self.text.terms.span(goal));
+                self.ask("query", (goal, false), None, self.text.terms.span(goal));
             }
         }
     }

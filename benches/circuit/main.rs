@@ -1,7 +1,10 @@
 //! What a prepared circuit costs: against a plain loop over the same nodes, in batches, with its
-//! gradient, and on several threads. Each ratio compares two timings of one run.
+//! gradient, on several threads, from a file, and as emitted Rust. Each ratio compares two timings of one run.
 
+mod shipping;
+#[path = "../timing/mod.rs"]
 mod timing;
+mod training;
 
 use std::hint::black_box;
 use std::thread;
@@ -107,30 +110,80 @@ impl Grid {
             .map(|pool| format!("{:.2}", one / pool))?;
         #[cfg(not(feature = "rayon"))]
         let pool = "needs `--features rayon`";
-        let rate = out.len() as f64 / one;
-        println!("| {} | {rate:.0} | {:.2} | {pool} |", self.label(), one / two);
+        let (rate, most) = (out.len() as f64 / one, gain_of_two_cores()?);
+        println!("| {} | {rate:.0} | {:.2} | {pool} | {most:.2} |", self.label(), one / two);
         Ok(())
     }
+}
+
+/// What a second thread gains on vector arithmetic that touches no memory. Two cores of a virtual
+/// machine may be the two threads of one real core, and then share its vector units.
+fn gain_of_two_cores() -> Result<f64> {
+    let work = |rounds: u32| {
+        let mut values = black_box([1.0_f64; 24]);
+        (0..rounds).for_each(|_| values.iter_mut().for_each(|x| *x = *x * 0.999 + 0.001));
+        black_box(values)
+    };
+    let one = seconds_per_call(|| Ok(work(1 << 20)))?;
+    let two = seconds_per_call(|| {
+        Ok(thread::scope(|scope| (scope.spawn(|| work(1 << 19)), work(1 << 19)).1))
+    })?;
+    Ok(one / two)
 }
 
 fn split_in_half(out: &mut [f64]) -> (&mut [f64], &mut [f64]) {
     out.split_at_mut(out.len() / 2)
 }
 
-fn main() -> Result<()> {
-    let grids = [4, 5, 6, 7].map(Grid::new).into_iter().collect::<Result<Vec<_>>>()?;
-    println!(
-        "| circuit | nodes | `prob` per node | its time over a plain loop's \
-         | rate of `prob_batch` over `prob`'s | time of `gradient` over `prob`'s |"
-    );
-    println!("|{}", " --- |".repeat(6));
-    grids.iter().try_for_each(Grid::one_thread)?;
+fn print_titles(titles: &[&str]) {
+    println!("| {} |\n|{}", titles.join(" | "), " --- |".repeat(titles.len()));
+}
 
+fn single(grids: &[Grid]) -> Result<()> {
+    print_titles(&[
+        "circuit",
+        "nodes",
+        "`prob` per node",
+        "its time over a plain loop's",
+        "rate of `prob_batch` over `prob`'s",
+        "time of `gradient` over `prob`'s",
+    ]);
+    grids.iter().try_for_each(Grid::one_thread)
+}
+
+fn threads(grids: &[Grid]) -> Result<()> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
-    println!(
-        "\n| circuit | nodes | rows a second on one thread | rate of two evaluators over one's \
-         | rate of `par_prob_batch` on {cores} cores over one's |"
-    );
-    println!("|{}", " --- |".repeat(5));
+    print_titles(&[
+        "circuit",
+        "nodes",
+        "rows a second on one thread",
+        "rate of two evaluators over one's",
+        &format!("rate of `par_prob_batch` on {cores} cores over one's"),
+        "rate of two threads of bare arithmetic over one's",
+    ]);
     grids.iter().try_for_each(Grid::several_threads)
+}
+
+type Part = fn(&[Grid]) -> Result<()>;
+
+/// Arguments name the parts to run. With none, all do.
+fn main() -> Result<()> {
+    let parts: [(&str, Part); 7] = [
+        ("single", single),
+        ("threads", threads),
+        ("gradients", training::gradients),
+        ("observations", training::observations),
+        ("exhaustive", training::exhaustive),
+        ("saved", shipping::saved),
+        ("emitted", shipping::emitted),
+    ];
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    let grids = [4, 5, 6, 7].map(Grid::new).into_iter().collect::<Result<Vec<_>>>()?;
+    for (name, part) in parts {
+        if wanted.is_empty() || wanted.iter().any(|own| own == name) {
+            part(&grids)?;
+            println!();
+        }
+    }
+    Ok(())
 }

@@ -1,0 +1,160 @@
+//! The program that takes a block of requests forwards and then backwards.
+//!
+//! The gradient by a slot is a sum over its readers. Summing it in one go keeps the sum in registers,
+//! where adding to it from each reader would load and store it every time.
+
+use super::kernel::{Compact, Sums};
+use super::plan::{Outputs, Plan};
+use super::schedule::Slots;
+use crate::lists::Lists;
+
+const ZERO: u32 = 0;
+const ONE: u32 = 1;
+/// A parameter is read all through a circuit. Its sum is brought up to date after this many nodes,
+/// whose gradients can then leave the cache.
+const WINDOW: usize = 64;
+
+pub(super) struct Adjoint {
+    pub forward: Compact,
+    /// They are valid until the pass backwards.
+    pub outputs: Outputs,
+    /// The caller puts -1 here, then the gradient by the evidence, and then that by each goal.
+    pub first_seed: usize,
+    pub backward: Sums,
+    /// The slot in which the gradient by each parameter ends up.
+    pub gradients: Vec<u32>,
+}
+
+/// Sums whose values are numbered after the sequence's slots and the seeds.
+struct Draft {
+    first_sum: u32,
+    sums: Lists<[u32; 2]>,
+}
+
+impl Draft {
+    fn sum(&mut self, products: &mut Vec<[u32; 2]>) -> u32 {
+        products.retain(|product| !product.contains(&ZERO));
+        let sum = match products[..] {
+            [] => ZERO,
+            [[only, ONE]] => only,
+            _ => self.first_sum + self.sums.push(products.iter().copied()),
+        };
+        products.clear();
+        sum
+    }
+
+    /// Adds these products to the gradients of their leaves.
+    fn pass_to_leaves(&mut self, waiting: &mut Vec<(u32, [u32; 2])>, gradients: &mut [u32]) {
+        waiting.sort_by_key(|&(leaf, _)| leaf);
+        let mut products = Vec::new();
+        for own in waiting.chunk_by(|a, b| a.0 == b.0) {
+            let gradient = &mut gradients[own[0].0 as usize];
+            products.extend(own.iter().map(|&(_, product)| product).chain([[*gradient, ONE]]));
+            *gradient = self.sum(&mut products);
+        }
+        waiting.clear();
+    }
+
+    /// The gradient by each leaf, given the seed of each output.
+    fn by_leaves(&mut self, plan: &Plan, first_seed: u32) -> Vec<u32> {
+        let (sequence, leaves) = (&plan.sequence, plan.sequence.leaves());
+        let varies = depend_on_params(plan);
+        // For each slot, what multiplies it and where that goes.
+        let outputs = [&plan.outputs.evidence].into_iter().chain(&plan.outputs.goals);
+        let mut uses: Vec<_> =
+            outputs.zip(first_seed..).map(|(&x, seed)| (x, [seed, ONE])).collect();
+        let is_leaf = |&(slot, _): &(u32, [u32; 2])| (slot as usize) < leaves;
+        let mut waiting: Vec<_> = uses.iter().copied().filter(is_leaf).collect();
+        for (&node, reader) in sequence.nodes().iter().zip(leaves as u32..) {
+            uses.extend(factors(node).map(|(x, other)| (x, [reader, other])));
+        }
+        uses.retain(|pair| !is_leaf(pair) && varies[pair.0 as usize]);
+        let uses = Lists::grouped(sequence.slots(), &uses);
+
+        // A seed is its own gradient.
+        let mut gradients = vec![ZERO; sequence.slots()];
+        gradients.extend(sequence.slots() as u32..self.first_sum);
+        let mut products = Vec::new();
+        for (i, &node) in sequence.nodes().iter().enumerate().rev() {
+            let own = uses[(leaves + i) as u32].iter();
+            products.extend(own.map(|&[reader, other]| [gradients[reader as usize], other]));
+            let gradient = self.sum(&mut products);
+            gradients[leaves + i] = gradient;
+            let passed = factors(node).map(|(x, other)| (x, [gradient, other]));
+            waiting.extend(passed.filter(|pair| is_leaf(pair) && varies[pair.0 as usize]));
+            if i % WINDOW == 0 {
+                self.pass_to_leaves(&mut waiting, &mut gradients);
+            }
+        }
+        self.pass_to_leaves(&mut waiting, &mut gradients);
+        gradients.truncate(leaves);
+        gradients
+    }
+
+    /// Raising a parameter lowers its complement, and the rest or the scale of each of its choices.
+    fn by_params(&mut self, plan: &Plan, by_leaves: &[u32], minus_one: u32) -> Vec<u32> {
+        let mut losses = Vec::with_capacity(plan.choices.len());
+        for choice in &plan.choices {
+            let mut loss = by_leaves[choice.slot];
+            if choice.is_exhaustive {
+                let square = self.sum(&mut vec![[choice.slot as u32; 2]]);
+                loss = self.sum(&mut vec![[loss, square]]);
+            }
+            losses.push(loss);
+        }
+        let (slots, mut products) = (plan.constants.len()..plan.first_observable, Vec::new());
+        let by_param = |slot: usize| {
+            products.extend([[by_leaves[slot], ONE], [by_leaves[slot + 1], minus_one]]);
+            products.extend(plan.choices_of(slot).iter().map(|&i| [losses[i as usize], minus_one]));
+            self.sum(&mut products)
+        };
+        slots.step_by(2).map(by_param).collect()
+    }
+}
+
+/// Each operand of a node, with the one that it is multiplied by.
+fn factors([a, b, c, d]: [u32; 4]) -> impl Iterator<Item = (u32, u32)> {
+    [(a, b), (b, a), (c, d), (d, c)].into_iter().filter(|&(_, other)| other != ZERO)
+}
+
+fn depend_on_params(plan: &Plan) -> Vec<bool> {
+    let mut varies = vec![false; plan.sequence.leaves()];
+    varies[plan.constants.len()..plan.first_observable].fill(true);
+    plan.choices.iter().for_each(|choice| varies[choice.slot] = true);
+    for node in plan.sequence.nodes() {
+        varies.push(node.iter().any(|&operand| varies[operand as usize]));
+    }
+    varies
+}
+
+impl Adjoint {
+    pub fn new(plan: &Plan) -> Self {
+        let (sequence, seeds) = (&plan.sequence, 2 + plan.outputs.goals.len());
+        let minus_one = sequence.slots() as u32;
+        let mut draft = Draft { first_sum: minus_one + seeds as u32, sums: Lists::default() };
+        let by_leaves = draft.by_leaves(plan, minus_one + 1);
+        let mut gradients = draft.by_params(plan, &by_leaves, minus_one);
+
+        let mut slots = Slots::new(sequence.leaves(), draft.first_sum as usize + draft.sums.len());
+        (minus_one..draft.first_sum).for_each(|seed| _ = slots.place(seed));
+        gradients.iter_mut().for_each(|gradient| *gradient = slots.place(*gradient));
+        let (mut sums, mut products) = (Vec::new(), Vec::new());
+        for number in (0..draft.sums.len() as u32).rev() {
+            let own = &draft.sums[number];
+            sums.push([slots.release(draft.first_sum + number), own.len() as u32]);
+            products.extend(own.iter().rev().map(|product| product.map(|x| slots.place(x))));
+        }
+        sums.reverse();
+        products.reverse();
+        let outputs = plan.outputs.map(|output| slots.place(output));
+        let mut steps = vec![[0; 5]; sequence.nodes().len()];
+        (0..steps.len()).rev().for_each(|i| steps[i] = slots.step(sequence, i));
+        Self {
+            forward: Compact::new(slots.count(), steps),
+            outputs,
+            first_seed: sequence.leaves(),
+            backward: Sums::new(slots.count(), sums, products),
+            gradients,
+        }
+    }
+}

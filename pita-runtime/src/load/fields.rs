@@ -1,0 +1,197 @@
+//! What each column of a table of requests sets.
+
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::header::{Header, is_gap, truth};
+use super::lines::Lines;
+use super::{Fault, cell, quoted};
+use crate::circuit::Circuit;
+use crate::param::Param;
+
+/// How many of a circuit's names a message lists.
+const SHOWN: usize = 8;
+
+/// A column that the circuit has a use for. It may have several, under one name.
+#[derive(Default)]
+struct Field {
+    /// Its place among [`Fields::params`].
+    param: Option<usize>,
+    observable: Option<usize>,
+    /// For a variable: the observable of each value, as `weather(sunny)` is for `weather`.
+    states: Vec<(String, usize)>,
+}
+
+pub(super) struct Fields<'c> {
+    circuit: &'c Circuit,
+    pub header: Header,
+    fields: Vec<Field>,
+    /// The parameters that have a column, and their first values.
+    pub params: Vec<Param>,
+    initial: Vec<f64>,
+    /// The columns to copy.
+    pub kept: Vec<usize>,
+}
+
+impl<'c> Fields<'c> {
+    pub fn find(
+        circuit: &'c Circuit,
+        kept: &[String],
+        lines: &mut Lines<'_>,
+    ) -> Result<Self, Fault> {
+        let variables = variables(circuit);
+        let is_known = |title: &str| {
+            circuit.param(title).is_some()
+                || circuit.observable(title).is_some()
+                || variables.contains_key(title)
+                || kept.iter().any(|own| own == title)
+        };
+        let header = Header::find(lines, is_known)?;
+        let fault = |cause: String| Fault::at(header.row, cause);
+        let (mut fields, mut params, mut initial) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut seen, mut seen_params) = (FxHashSet::default(), FxHashSet::default());
+        for (column, title) in header.titles.iter().enumerate() {
+            // pandas and R put the rows' numbers in front, under no title.
+            if !is_known(title) && (column > 0 || !title.is_empty()) {
+                return Err(fault(unknown(title, circuit)));
+            }
+            let mut field = Field { observable: circuit.observable(title), ..Field::default() };
+            if field.observable.is_none() {
+                field.states = variables.get(title.as_str()).cloned().unwrap_or_default();
+            }
+            let position = circuit.param_position(title);
+            let mut observed =
+                field.observable.iter().chain(field.states.iter().map(|state| &state.1));
+            if !observed.all(|&observable| seen.insert(observable))
+                || position.is_some_and(|position| !seen_params.insert(position))
+            {
+                return Err(fault(format!("two columns set {}", quoted(title))));
+            }
+            field.param = position.map(|_| params.len());
+            params.extend(position.map(|position| circuit.params()[position]));
+            initial.extend(position.map(|position| circuit.initial()[position]));
+            fields.push(field);
+        }
+        let column = |title: &String| {
+            let found = header.titles.iter().position(|own| own == title);
+            found.ok_or_else(|| fault(format!("there is no column {} to keep", quoted(title))))
+        };
+        let kept = kept.iter().map(column).collect::<Result<_, _>>()?;
+        Ok(Self { circuit, header, fields, params, initial, kept })
+    }
+
+    pub fn width(&self) -> usize {
+        self.fields.len()
+    }
+
+    /// Adds a request that sets nothing, and gives its two rows.
+    pub fn blank<'t>(
+        &self,
+        probabilities: &'t mut Vec<f64>,
+        observations: &'t mut Vec<Option<bool>>,
+    ) -> (&'t mut [f64], &'t mut [Option<bool>]) {
+        let starts = (probabilities.len(), observations.len());
+        probabilities.extend(&self.initial);
+        observations.resize(starts.1 + self.circuit.observables(), None);
+        (&mut probabilities[starts.0..], &mut observations[starts.1..])
+    }
+
+    /// Fills in a blank request.
+    pub fn read(
+        &self,
+        cells: &[Cow<'_, str>],
+        probabilities: &mut [f64],
+        observations: &mut [Option<bool>],
+    ) -> Result<(), String> {
+        for ((field, text), title) in self.fields.iter().zip(cells).zip(&self.header.titles) {
+            let read = field.read(text, probabilities, observations);
+            read.map_err(|cause| format!("{} in column {} {cause}", quoted(text), quoted(title)))?;
+        }
+        Ok(())
+    }
+}
+
+impl Field {
+    fn read(
+        &self,
+        text: &str,
+        probabilities: &mut [f64],
+        observations: &mut [Option<bool>],
+    ) -> Result<(), Cow<'static, str>> {
+        let is_observed = self.observable.is_some() || !self.states.is_empty();
+        if text.is_empty() {
+            return Ok(());
+        }
+        if let Some(param) = self.param.filter(|_| !is_observed || cell::is_number(text)) {
+            if is_observed && !text.contains(['.', ',', '%', 'e']) {
+                return Err("may be a probability or an observation, since both have this name; \
+                            write a probability with its decimals, and an observation as a word"
+                    .into());
+            }
+            probabilities[param] = probability(text)?;
+            return Ok(());
+        }
+        let state = self.states.iter().find(|state| state.0 == text);
+        match (state, self.observable.zip(truth(text))) {
+            (Some(&(_, observable)), _) => observations[observable] = Some(true),
+            (_, Some((observable, value))) => observations[observable] = Some(value),
+            _ if !is_observed || is_gap(text) => {}
+            _ if self.observable.is_some() => return Err("is not true, false or empty".into()),
+            _ => {
+                let states = listed(self.states.iter().map(|state| &state.0));
+                return Err(format!("is none of the values {states}").into());
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The observables of the form `name(value)`, by that name.
+fn variables(circuit: &Circuit) -> FxHashMap<&str, Vec<(String, usize)>> {
+    fn unquoted(text: &str) -> &str {
+        text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text)
+    }
+    let mut variables: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (position, name) in circuit.observable_names().iter().enumerate() {
+        let end =
+            if name.starts_with('\'') { name.find("'(").map(|i| i + 1) } else { name.find('(') };
+        if let Some((name, rest)) = end.map(|end| name.split_at(end))
+            && let Some(value) = rest[1..].strip_suffix(')').filter(|_| !name.is_empty())
+        {
+            variables
+                .entry(unquoted(name))
+                .or_default()
+                .push((unquoted(value).to_owned(), position));
+        }
+    }
+    variables
+}
+
+/// Nearly every cell is a plain decimal, which needs none of the care that a spreadsheet's does.
+fn probability(text: &str) -> Result<f64, &'static str> {
+    let plain = text.parse().ok().filter(|&p| 0.0 < p && p <= 1.0);
+    plain.map_or_else(|| cell::probability(text, None), Ok)
+}
+
+fn listed<'n>(names: impl Iterator<Item = &'n String> + Clone) -> String {
+    let shown: Vec<String> = names.clone().take(SHOWN).map(|name| quoted(name)).collect();
+    match names.count() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+fn unknown(title: &str, circuit: &Circuit) -> String {
+    let all = circuit.param_names().iter().chain(circuit.observable_names());
+    let known = match all.clone().find(|name| name.eq_ignore_ascii_case(title)) {
+        Some(name) => format!("is {} meant?", quoted(name)),
+        None if all.clone().next().is_none() => "the circuit has none".to_owned(),
+        None => format!("the circuit has {}", listed(all)),
+    };
+    format!(
+        "the column {} is no parameter and no observable ({known}); to copy it to the answers, use \
+         `Scoring::keep`",
+        quoted(title)
+    )
+}
