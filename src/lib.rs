@@ -42,6 +42,10 @@ pub use pita_runtime::{Diagnostic, Dialect, Includes, Loaded, Loader, Severity, 
 #[doc = include_str!("../docs/loading.md")]
 struct Loading;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/circuits.md")]
+struct Circuits;
+
 #[cfg(all(doctest, feature = "interpreter"))]
 #[doc = include_str!("../docs/text.md")]
 struct Text;

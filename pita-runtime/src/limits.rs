@@ -8,6 +8,17 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, ErrorKind, LimitKind, Result};
 
 /// How much one query may use. Reaching a limit is an error of kind [`ErrorKind::Limit`].
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain. 0.5::hose. wet :- rain ; hose.").load()?;
+/// let second = std::time::Duration::from_secs(1);
+/// model.set_limits(pita::Limits::default().with_time(second).with_memory(64 << 20));
+/// assert_eq!(model.limits().time, Some(second));
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
@@ -47,6 +58,18 @@ impl Limits {
 }
 
 /// Stops a model's query from another thread.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "day(0). day(N) :- day(M), N is M + 1.").load()?;
+/// let canceller = model.canceller();
+/// std::thread::spawn(move || canceller.cancel());
+/// let error = model.answers(model.goal("day(_)")?).unwrap_err();
+/// assert_eq!(error.kind(), pita::ErrorKind::Cancelled);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Canceller(Arc<AtomicBool>);
 

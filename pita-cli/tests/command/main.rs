@@ -1,5 +1,6 @@
 //! Runs the `pita` binary as a user would.
 
+mod circuits;
 mod facts;
 mod files;
 mod networks;

@@ -14,6 +14,16 @@ use crate::limits::Budget;
 use crate::wide::Wide;
 
 /// An interval that is certain to hold a probability. See [`Model::bounds`](crate::Model::bounds).
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain. 0.5::hose. wet :- rain ; hose.").load()?;
+/// let bounds = model.bounds(model.goal("wet")?, std::time::Duration::from_secs(1))?;
+/// assert!((bounds.lower..=bounds.upper).contains(&0.625));
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

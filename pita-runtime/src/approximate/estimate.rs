@@ -8,6 +8,16 @@ use crate::formula::{Formula, LANES, Lanes};
 use crate::limits::Budget;
 
 /// A probability estimated by sampling. See [`Model::estimate`](crate::Model::estimate).
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain. 0.5::hose. wet :- rain ; hose.").load()?;
+/// let estimate = model.estimate(model.goal("wet")?, 10_000, 1)?;
+/// assert!((estimate.mean - 0.625).abs() < 4.0 * estimate.std_error);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

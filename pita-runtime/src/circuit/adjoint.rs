@@ -3,7 +3,7 @@
 //! The gradient by a slot is a sum over its readers. Summing it in one go keeps the sum in registers,
 //! where adding to it from each reader would load and store it every time.
 
-use super::kernel::{Compact, Sums};
+use super::kernel::{Compact, Sum, Sums};
 use super::plan::{Outputs, Plan};
 use super::schedule::Slots;
 use crate::lists::Lists;
@@ -12,7 +12,7 @@ const ZERO: u32 = 0;
 const ONE: u32 = 1;
 /// A parameter is read all through a circuit. Its sum is brought up to date after this many nodes,
 /// whose gradients can then leave the cache.
-const WINDOW: usize = 64;
+const WINDOW: usize = 128;
 
 pub(super) struct Adjoint {
     pub forward: Compact,
@@ -28,31 +28,49 @@ pub(super) struct Adjoint {
 /// Sums whose values are numbered after the sequence's slots and the seeds.
 struct Draft {
     first_sum: u32,
-    sums: Lists<[u32; 2]>,
+    sums: Lists<u32>,
+    has_differences: Vec<bool>,
+}
+
+/// What nodes have yet to pass to the gradient of each leaf.
+#[derive(Default)]
+struct Waiting {
+    products: Vec<(u32, [u32; 2])>,
+    differences: Vec<(u32, [u32; 3])>,
 }
 
 impl Draft {
+    fn push(&mut self, operands: impl IntoIterator<Item = u32>, has_differences: bool) -> u32 {
+        self.has_differences.push(has_differences);
+        self.first_sum + self.sums.push(operands)
+    }
+
     fn sum(&mut self, products: &mut Vec<[u32; 2]>) -> u32 {
         products.retain(|product| !product.contains(&ZERO));
         let sum = match products[..] {
             [] => ZERO,
             [[only, ONE]] => only,
-            _ => self.first_sum + self.sums.push(products.iter().copied()),
+            _ => self.push(products.iter().copied().flatten(), false),
         };
         products.clear();
         sum
     }
 
-    /// Adds these products to the gradients of their leaves.
-    fn pass_to_leaves(&mut self, waiting: &mut Vec<(u32, [u32; 2])>, gradients: &mut [u32]) {
-        waiting.sort_by_key(|&(leaf, _)| leaf);
-        let mut products = Vec::new();
-        for own in waiting.chunk_by(|a, b| a.0 == b.0) {
+    fn pass_to_leaves(&mut self, waiting: &mut Waiting, gradients: &mut [u32]) {
+        let (Waiting { mut products, mut differences }, mut terms) =
+            (std::mem::take(waiting), Vec::new());
+        products.sort_by_key(|&(leaf, _)| leaf);
+        for own in products.chunk_by(|a, b| a.0 == b.0) {
             let gradient = &mut gradients[own[0].0 as usize];
-            products.extend(own.iter().map(|&(_, product)| product).chain([[*gradient, ONE]]));
-            *gradient = self.sum(&mut products);
+            terms.extend(own.iter().map(|&(_, product)| product).chain([[*gradient, ONE]]));
+            *gradient = self.sum(&mut terms);
         }
-        waiting.clear();
+        differences.sort_by_key(|&(leaf, _)| leaf);
+        for own in differences.chunk_by(|a, b| a.0 == b.0) {
+            let gradient = &mut gradients[own[0].0 as usize];
+            let operands = own.iter().flat_map(|&(_, operands)| operands);
+            *gradient = self.push([*gradient].into_iter().chain(operands), true);
+        }
     }
 
     /// The gradient by each leaf, given the seed of each output.
@@ -64,7 +82,8 @@ impl Draft {
         let mut uses: Vec<_> =
             outputs.zip(first_seed..).map(|(&x, seed)| (x, [seed, ONE])).collect();
         let is_leaf = |&(slot, _): &(u32, [u32; 2])| (slot as usize) < leaves;
-        let mut waiting: Vec<_> = uses.iter().copied().filter(is_leaf).collect();
+        let mut waiting = Waiting::default();
+        waiting.products.extend(uses.iter().copied().filter(is_leaf));
         for (&node, reader) in sequence.nodes().iter().zip(leaves as u32..) {
             uses.extend(factors(node).map(|(x, other)| (x, [reader, other])));
         }
@@ -81,7 +100,17 @@ impl Draft {
             let gradient = self.sum(&mut products);
             gradients[leaves + i] = gradient;
             let passed = factors(node).map(|(x, other)| (x, [gradient, other]));
-            waiting.extend(passed.filter(|pair| is_leaf(pair) && varies[pair.0 as usize]));
+            let mut passed: Vec<_> =
+                passed.filter(|pair| is_leaf(pair) && varies[pair.0 as usize]).collect();
+            // Loads set the pace, and for `p * high + (1 - p) * low` this takes three, not four.
+            if let [(a, [_, b]), (c, [_, d])] = passed[..]
+                && let Some(p) = coin(plan, a, c)
+            {
+                let [high, low] = if a == p { [b, d] } else { [d, b] };
+                waiting.differences.push((p, [gradient, high, low]));
+                passed.clear();
+            }
+            waiting.products.append(&mut passed);
             if i % WINDOW == 0 {
                 self.pass_to_leaves(&mut waiting, &mut gradients);
             }
@@ -117,6 +146,12 @@ fn factors([a, b, c, d]: [u32; 4]) -> impl Iterator<Item = (u32, u32)> {
     [(a, b), (b, a), (c, d), (d, c)].into_iter().filter(|&(_, other)| other != ZERO)
 }
 
+/// The slot of `p`, if these are those of `p` and `1 - p` in either order.
+fn coin(plan: &Plan, a: u32, b: u32) -> Option<u32> {
+    let (params, p) = (plan.constants.len()..plan.first_observable, a.min(b) as usize);
+    (a.abs_diff(b) == 1 && params.contains(&p) && (p - params.start) % 2 == 0).then_some(p as u32)
+}
+
 fn depend_on_params(plan: &Plan) -> Vec<bool> {
     let mut varies = vec![false; plan.sequence.leaves()];
     varies[plan.constants.len()..plan.first_observable].fill(true);
@@ -131,21 +166,26 @@ impl Adjoint {
     pub fn new(plan: &Plan) -> Self {
         let (sequence, seeds) = (&plan.sequence, 2 + plan.outputs.goals.len());
         let minus_one = sequence.slots() as u32;
-        let mut draft = Draft { first_sum: minus_one + seeds as u32, sums: Lists::default() };
+        let mut draft = Draft {
+            first_sum: minus_one + seeds as u32,
+            sums: Lists::default(),
+            has_differences: Vec::new(),
+        };
         let by_leaves = draft.by_leaves(plan, minus_one + 1);
         let mut gradients = draft.by_params(plan, &by_leaves, minus_one);
 
         let mut slots = Slots::new(sequence.leaves(), draft.first_sum as usize + draft.sums.len());
         (minus_one..draft.first_sum).for_each(|seed| _ = slots.place(seed));
         gradients.iter_mut().for_each(|gradient| *gradient = slots.place(*gradient));
-        let (mut sums, mut products) = (Vec::new(), Vec::new());
-        for number in (0..draft.sums.len() as u32).rev() {
-            let own = &draft.sums[number];
-            sums.push([slots.release(draft.first_sum + number), own.len() as u32]);
-            products.extend(own.iter().rev().map(|product| product.map(|x| slots.place(x))));
+        let (mut sums, mut operands) = (Vec::new(), Vec::new());
+        for (number, &has_differences) in draft.has_differences.iter().enumerate().rev() {
+            let own = &draft.sums[number as u32];
+            let target = slots.release(draft.first_sum + number as u32);
+            sums.push(Sum { target, operands: own.len() as u32, has_differences });
+            operands.extend(own.iter().rev().map(|&operand| slots.place(operand)));
         }
         sums.reverse();
-        products.reverse();
+        operands.reverse();
         let outputs = plan.outputs.map(|output| slots.place(output));
         let mut steps = vec![[0; 5]; sequence.nodes().len()];
         (0..steps.len()).rev().for_each(|i| steps[i] = slots.step(sequence, i));
@@ -153,7 +193,7 @@ impl Adjoint {
             forward: Compact::new(slots.count(), steps),
             outputs,
             first_seed: sequence.leaves(),
-            backward: Sums::new(slots.count(), sums, products),
+            backward: Sums::new(slots.count(), sums, operands),
             gradients,
         }
     }

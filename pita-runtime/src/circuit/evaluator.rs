@@ -248,7 +248,7 @@ impl Evaluator {
         let seen = allowed.take(self.plan.observables).enumerate().filter(|(_, a)| a[0] != a[1]);
         let names = self.plan.signature.observables.all();
         let mut seen =
-            seen.map(|(i, allowed)| format!("{i} (`{}`) is {}", names[i], allowed[0] == 1.0));
+            seen.map(|(i, allowed)| format!("{i} is {} (`{}`)", allowed[0] == 1.0, names[i]));
         let list = seen.by_ref().take(SHOWN).collect::<Vec<_>>().join(", ");
         outputs::impossible_evidence(&match seen.count() {
             0 if list.is_empty() => list,

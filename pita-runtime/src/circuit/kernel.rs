@@ -7,6 +7,8 @@ use std::ops::{Add, Mul};
 
 use fearless_simd::{Level, dispatch};
 
+use super::lanes::Vector;
+
 /// Runs `work` with the widest vector instructions that this processor has. That reaches only
 /// the code that is inlined into it, so `work` and what it calls are `#[inline(always)]`.
 #[inline(always)]
@@ -155,39 +157,55 @@ impl Compact {
     }
 }
 
-/// Sums of any number of products, which name the slots that they fill.
+/// A slot to fill, and how many of the next operands go into it: at least two.
+#[derive(Clone, Copy)]
+pub(super) struct Sum {
+    pub target: u32,
+    pub operands: u32,
+    /// The operands are `first + a * (b - c) + ...`, and otherwise `a * b + ...`.
+    pub has_differences: bool,
+}
+
+/// Sums of any length, which name the slots that they fill.
 pub(super) struct Sums {
     slots: usize,
-    /// A target below `slots`, and how many of the next products it gets: at least one.
-    sums: Vec<[u32; 2]>,
-    /// Two operands below `slots`.
-    products: Vec<[u32; 2]>,
+    /// Their targets are below `slots`, and their counts add up to the number of operands.
+    sums: Vec<Sum>,
+    /// All below `slots`.
+    operands: Vec<u32>,
 }
 
 impl Sums {
-    pub fn new(slots: usize, sums: Vec<[u32; 2]>, products: Vec<[u32; 2]>) -> Self {
-        let mut named = sums.iter().map(|sum| &sum[0]).chain(products.as_flattened());
+    pub fn new(slots: usize, sums: Vec<Sum>, operands: Vec<u32>) -> Self {
+        let mut named = sums.iter().map(|sum| &sum.target).chain(&operands);
         assert!(named.all(|&x| (x as usize) < slots), "no such slot");
-        assert!(sums.iter().all(|sum| sum[1] > 0), "an empty sum");
-        assert_eq!(sums.iter().map(|sum| sum[1] as usize).sum::<usize>(), products.len());
-        Self { slots, sums, products }
+        assert!(sums.iter().all(|sum| sum.operands >= 2), "a sum is too short");
+        assert_eq!(sums.iter().map(|sum| sum.operands as usize).sum::<usize>(), operands.len());
+        Self { slots, sums, operands }
     }
 
     #[inline(always)]
-    pub fn run<T: Number>(&self, values: &mut [T]) {
+    pub fn run<T: Vector>(&self, values: &mut [T]) {
         assert!(values.len() >= self.slots);
-        let mut products = &self.products[..];
-        for &[target, count] in &self.sums {
-            // SAFETY: the counts are positive and add up to the number of products, and every slot
-            // is below `self.slots`, which is within the length just checked.
+        let mut operands = &self.operands[..];
+        for &Sum { target, operands: count, has_differences } in &self.sums {
+            // SAFETY: the counts are at least 2 and add up to the number of operands, and every
+            // slot is below `self.slots`, which is within the length just checked.
             unsafe {
                 let own;
-                (own, products) = products.split_at_unchecked(count as usize);
-                let [a, b] = *own.get_unchecked(0);
-                let mut sum = *values.get_unchecked(a as usize) * *values.get_unchecked(b as usize);
-                for &[a, b] in own.get_unchecked(1..) {
-                    sum =
-                        sum + *values.get_unchecked(a as usize) * *values.get_unchecked(b as usize);
+                (own, operands) = operands.split_at_unchecked(count as usize);
+                let at = |slot: u32| values.get_unchecked(slot as usize);
+                let mut sum = *at(*own.get_unchecked(0));
+                if has_differences {
+                    for &[a, b, c] in own.get_unchecked(1..).as_chunks().0 {
+                        sum = sum + *at(a) * (*at(b) - *at(c));
+                    }
+                } else {
+                    sum = sum * *at(*own.get_unchecked(1));
+                    for &[a, b] in own.get_unchecked(2..).as_chunks().0 {
+                        sum = sum + *at(a) * *at(b);
+                    }
+                    sum = sum.renormalised();
                 }
                 *values.get_unchecked_mut(target as usize) = sum;
             }

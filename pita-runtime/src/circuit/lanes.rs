@@ -1,7 +1,7 @@
 //! One slot's value in each row of a block of requests. The compiler turns these loops into vector
 //! code.
 
-use std::ops::{Add, Mul};
+use std::ops::{Add, Mul, Sub};
 
 use super::kernel::Number;
 use crate::wide::Wide;
@@ -10,9 +10,15 @@ use crate::wide::Wide;
 pub(super) const LANES: usize = 16;
 
 /// [`Lanes`], or [`WideLanes`] where those underflow.
-pub(super) trait Vector: Number + From<Lanes> {
+pub(super) trait Vector: Number + Sub<Output = Self> + From<Lanes> {
     /// One over each lane. What that makes of a zero is for the caller to ignore.
     fn reciprocal(self) -> Self;
+
+    /// The same numbers, for a product that no sum follows. Its digits would grow along a chain.
+    #[inline(always)]
+    fn renormalised(self) -> Self {
+        self
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +69,14 @@ impl Add for Lanes {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self::from_fn(|i| self.0[i] + other.0[i])
+    }
+}
+
+impl Sub for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::from_fn(|i| self.0[i] - other.0[i])
     }
 }
 
@@ -154,6 +168,14 @@ impl Add for WideLanes {
     }
 }
 
+impl Sub for WideLanes {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + Self { digits: Lanes::ZERO - other.digits, ..other }
+    }
+}
+
 impl Mul for WideLanes {
     type Output = Self;
     #[inline(always)]
@@ -169,6 +191,11 @@ impl Vector for WideLanes {
         let Lanes(digits) = self.digits;
         let digits = Lanes::from_fn(|i| if digits[i] == 0.0 { 0.0 } else { 1.0 / digits[i] });
         Self::normalised(digits, Lanes::from_fn(|i| -self.exponents.0[i]))
+    }
+
+    #[inline(always)]
+    fn renormalised(self) -> Self {
+        Self::normalised(self.digits, self.exponents)
     }
 }
 

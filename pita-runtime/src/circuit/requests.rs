@@ -188,10 +188,17 @@ impl Requests<'_> {
     /// Fills in the leaves that the rows from `first` on change.
     #[inline(always)]
     pub fn load(&self, first: usize, lanes: &mut [Lanes]) {
+        // Four rows at a time: with more, this becomes gather instructions, which are far slower.
         let rows = self.block(self.batch.probabilities, self.width(), first);
-        for &(slot, column) in &self.columns.params {
+        for (quarter, rows) in rows.as_chunks::<4>().0.iter().enumerate() {
+            for &(slot, column) in &self.columns.params {
+                let values = [rows[0][column], rows[1][column], rows[2][column], rows[3][column]];
+                lanes[slot].0.as_chunks_mut().0[quarter] = values;
+            }
+        }
+        for &(slot, _) in &self.columns.params {
             // Adding zero turns -0 into 0.
-            let p = Lanes::from_fn(|i| rows[i][column] + 0.0);
+            let p = lanes[slot] + Lanes::ZERO;
             (lanes[slot], lanes[slot + 1]) = (p, Lanes::from_fn(|i| 1.0 - p.0[i]));
         }
         for &choice in &self.columns.choices {

@@ -144,10 +144,14 @@ impl Workspace {
         pass_backwards(requests, adjoint, backward.weights, &mut self.lanes);
         // It stays finite unless a seed or a gradient is not. That of the evidence has every weight.
         let mut overflow = self.lanes[adjoint.first_seed + 1] * Lanes::ZERO;
-        for (column, &slot) in self.wanted.iter().enumerate() {
-            let gradient = &self.lanes[slot as usize];
-            overflow = overflow + *gradient * Lanes::ZERO;
-            gradient.write(backward.gradients, self.wanted.len(), column);
+        for &slot in &self.wanted {
+            overflow = overflow + self.lanes[slot as usize] * Lanes::ZERO;
+        }
+        let rows = backward.gradients.chunks_exact_mut(self.wanted.len().max(1));
+        for (row, lane) in rows.zip(0..LANES) {
+            for (out, &slot) in row.iter_mut().zip(&self.wanted) {
+                *out = self.lanes[slot as usize].0[lane];
+            }
         }
         for (doubt, overflow) in doubts.iter_mut().zip(overflow.0) {
             *doubt |= u64::from(overflow.is_nan());

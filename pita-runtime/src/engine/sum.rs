@@ -109,7 +109,7 @@ impl Engine {
             if !matches!(self.terms.evaluate(item.0, "the sum")?, Number::Int(_)) {
                 return Ok(items.to_vec());
             }
-            let choice = self.graph.last_pick(item.1).map(|pick| pick.0);
+            let choice = self.graph.needed_pick(item.1).map(|pick| pick.0);
             placed
                 .push((choice.map_or(position, |it| *firsts.entry(it).or_insert(position)), item));
             self.spend(4)?;
@@ -120,10 +120,10 @@ impl Engine {
 
     /// How many of the first items need different heads of one choice, so that one at most holds.
     fn rivals(&mut self, items: &[Item]) -> Result<usize> {
-        let Some((choice, head)) = self.graph.last_pick(items[0].1) else { return Ok(1) };
+        let Some((choice, head)) = self.graph.needed_pick(items[0].1) else { return Ok(1) };
         let mut heads = FxHashSet::from_iter([head]);
         for item in &items[1..] {
-            let pick = self.graph.last_pick(item.1).filter(|pick| pick.0 == choice);
+            let pick = self.graph.needed_pick(item.1).filter(|pick| pick.0 == choice);
             if !pick.is_some_and(|(_, head)| heads.insert(head)) {
                 break;
             }

@@ -186,15 +186,23 @@ impl Graph {
             || !lineage.is_negated() && matches!(self.node(lineage), Node::Atom(Lineage::TRUE, _))
     }
 
-    /// The choice and head that the one derivation of a complete lineage ends in, if it has just one.
-    pub fn last_pick(&self, mut lineage: Lineage) -> Option<(u32, u32)> {
+    /// A choice of several heads, and the one that it must pick for a complete lineage to hold. Of
+    /// several such, it is the last in the derivation.
+    pub fn needed_pick(&self, lineage: Lineage) -> Option<(u32, u32)> {
+        let (mut next, mut earlier) = (lineage, Vec::new());
         // Atoms may form a cycle, and a pick that lies deep is seldom a rival of its neighbours'.
-        for _ in 0..8 {
-            lineage = match self.node(lineage) {
-                _ if lineage.is_negated() => return None,
-                Node::Pick { choice, head } => return Some((choice, head)),
-                Node::And(_, last) | Node::Atom(last, _) => last,
-                Node::True | Node::Or(..) => return None,
+        for _ in 0..24 {
+            next = match self.node(next) {
+                _ if next.is_negated() => earlier.pop()?,
+                Node::Pick { choice, head } if self.choices.get(choice).heads > 1 => {
+                    return Some((choice, head));
+                }
+                Node::And(first, last) => {
+                    earlier.push(first);
+                    last
+                }
+                Node::Atom(only, _) => only,
+                Node::Pick { .. } | Node::True | Node::Or(..) => earlier.pop()?,
             };
         }
         None

@@ -8,6 +8,18 @@ use crate::error::{Error, ErrorKind, Result};
 ///
 /// The encoding, the separator, the decimal mark, a header and a title above it are detected.
 /// Where a file can be read in two ways, the error names the method here that settles it.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", ":- input(rain/1).").load()?;
+/// let (columns, table) = (pita::Csv::new(["day"]).probability("p"), "day,p\nmonday,0.25\n");
+/// let rain = |[day]: [pita::Term; 1]| pita::Term::compound("rain", [day]).try_into().unwrap();
+/// model.load_from(&columns, "forecast", table.as_bytes(), rain)?;
+/// assert_eq!(model.prob(model.goal("rain(monday)")?)?, 0.25);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Csv<const N: usize> {

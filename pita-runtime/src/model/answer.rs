@@ -7,6 +7,17 @@ use crate::term::{FromTerm, Term};
 use crate::wide::Wide;
 
 /// An instance of a goal, with its probability given the evidence.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain(monday, 12).").load()?;
+/// let answers = model.answers(model.goal("rain(Day, Millimetres)")?)?;
+/// assert_eq!(answers[0].get::<&str>("Day")?, "monday");
+/// assert_eq!((answers[0].arg::<u32>(1)?, answers[0].probability), (12, 0.25));
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

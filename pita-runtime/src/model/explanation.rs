@@ -32,6 +32,16 @@ pub struct Choice {
 
 /// A set of choices: a world from [`Model::mpe`](crate::Model::mpe), or a reason for a goal from
 /// [`Model::explain`](crate::Model::explain).
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain. 0.5::hose. wet :- rain ; hose.").load()?;
+/// let best = &model.explain(model.goal("wet")?, 1)?[0];
+/// assert_eq!((best.choices[0].head.clone(), best.probability), (Some("hose".into()), 0.5));
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

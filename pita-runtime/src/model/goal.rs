@@ -14,6 +14,16 @@ pub(super) type Of<P> = PhantomData<fn() -> P>;
 /// An atom of program `P`, such as `net::path("a", "c")`, or its negation, `!net::path("a", "c")`.
 ///
 /// An argument may be left free with [`Term::any`] or [`Term::var`].
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain(monday).").load()?;
+/// let some_day = pita::Goal::try_from(pita::Term::compound("rain", [pita::Term::any()]))?;
+/// assert_eq!(model.prob(!some_day)?, 0.75);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 pub struct Goal<P> {
     pub(super) term: Term,
     program: Of<P>,
@@ -102,6 +112,17 @@ impl<P> fmt::Debug for Goal<P> {
 }
 
 /// A goal and the observations that it is conditioned on, made by [`Goal::given`].
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain. 0.5::hose. wet :- rain ; hose.").load()?;
+/// let query = model.goal("rain")?.given(model.goal("wet")?);
+/// assert_eq!(model.prob(query.clone())?, 0.4);
+/// assert_eq!(model.prob(query.given(!model.goal("hose")?))?, 1.0);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 pub struct Query<P> {
     pub(super) question: Question,
     program: Of<P>,

@@ -42,6 +42,16 @@ use crate::warning::Warning;
 /// A model keeps what it derives, so a question costs only what earlier ones and later changes have
 /// left to do. Every question is conditioned on the program's own `evidence/1,2`. After an error
 /// the model is as it was, and answers other questions.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain. 0.5::hose. wet :- rain ; hose.").load()?;
+/// assert_eq!(model.prob(model.goal("wet")?)?, 0.625);
+/// assert_eq!(model.clone().prob(!model.goal("wet")?)?, 0.375);
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 pub struct Model<P> {
     state: Box<State>,
     program: goal::Of<P>,

@@ -7,6 +7,17 @@ use crate::circuit::tape::Tape;
 use crate::solve::{Ledger, Method};
 
 /// The work that one question took. What it found done by an earlier question does not count.
+///
+/// ```
+/// # #[cfg(feature = "interpreter")] {
+/// # use pita_runtime as pita;
+/// let mut model = pita::Loader::new().text("lawn.pl", "0.25::rain. 0.5::hose. wet :- rain ; hose.").load()?;
+/// model.prob(model.goal("wet")?)?;
+/// assert_eq!(model.stats().choices, 2);
+/// println!("{}", model.stats());
+/// # }
+/// # Ok::<(), pita_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {

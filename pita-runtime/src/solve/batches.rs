@@ -9,6 +9,9 @@ use crate::lineage::Lineage;
 
 /// The goals of one batch. A forced strategy takes them in pairs.
 const BATCH: usize = 2048;
+/// A batch that takes more work than this for each gate and input has a hard part. If that is among
+/// the little that batches share, each would solve it again.
+const EASY: usize = 100;
 
 /// The lineages that batches have reached, and how many of those more than one has.
 struct Reached {
@@ -59,11 +62,15 @@ impl Solver<'_> {
             }
             held.resize(next.bytes())?;
             let Some(formula) = waiting.replace(next) else { continue };
+            let easy = budget.work() + EASY * formula.size();
             let problem = self.problem(formula.simplified(budget)?, size, &[])?;
             let _sums = budget.reserve(self.sums_bytes)?;
             let solution = self.start(problem)?;
             all.append(solution, &mut self.builder);
             budget.advance(all.goals.len(), goals.len());
+            if reached.repeated > 0 && budget.work() > easy {
+                break;
+            }
         }
         Ok(all)
     }

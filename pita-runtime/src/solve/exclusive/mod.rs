@@ -22,6 +22,8 @@ use crate::wide::Wide;
 
 /// The work of a first turn, for each gate and input. Most formulas that will not do show it early.
 const FIRST_TURN: f64 = 4.0;
+/// With evidence each goal takes a pass of its own. Beyond this many, another method may be cheaper.
+const FEW_PASSES: usize = 8;
 
 /// One minus a constant, if that loses at most two digits.
 fn complement(weight: Value) -> Option<Value> {
@@ -55,6 +57,7 @@ pub(super) struct SumsOfProducts<'p> {
     unproved: usize,
     classes: Vec<u32>,
     last_class: u32,
+    is_proved: bool,
     spent: f64,
 }
 
@@ -81,6 +84,7 @@ impl<'p> SumsOfProducts<'p> {
             unproved,
             classes,
             last_class,
+            is_proved: false,
             spent,
         }
     }
@@ -133,6 +137,10 @@ impl<'p> SumsOfProducts<'p> {
             self.unproved -= 1;
         }
         Ok(true)
+    }
+
+    fn passes(&self) -> usize {
+        1 + if self.problem.is_conditioned() { self.problem.goals } else { 0 }
     }
 
     /// The solution, unless a subtraction would lose digits.
@@ -245,11 +253,15 @@ impl Contender for SumsOfProducts<'_> {
         Some(Method::SumsOfProducts)
     }
 
+    fn cost(&self) -> Option<f64> {
+        self.is_proved.then(|| 2.5 * self.problem.formula.size() as f64 * self.passes() as f64)
+    }
+
     fn wish(&self) -> Option<Wish> {
         // Few formulas have independent conjuncts throughout and then fail the proof.
         let is_promising = self.supports.len() == self.problem.formula.gates.len();
         let work = (FIRST_TURN * self.problem.formula.size() as f64).max(self.spent);
-        Some(Wish { work, share: if is_promising { 8.0 } else { 0.5 } })
+        (!self.is_proved).then_some(Wish { work, share: if is_promising { 8.0 } else { 0.5 } })
     }
 
     fn explore(&mut self, solver: &mut Solver, work: f64) -> Result<Progress> {
@@ -261,13 +273,21 @@ impl Contender for SumsOfProducts<'_> {
         budget.tick(spent)?;
         match outcome {
             Ok(true) => {
-                self.supports = Supports::default();
-                let solution = self.solve(&mut solver.builder, budget)?;
-                Ok(solution.map_or(Progress::GaveUp, Progress::Solved))
+                (self.supports, self.is_proved) = (Supports::default(), true);
+                if self.passes() > FEW_PASSES {
+                    Ok(Progress::Paused)
+                } else {
+                    self.run(solver, work)
+                }
             }
             Ok(false) => Ok(Progress::GaveUp),
             Err(error) => Progress::of_trial(Err(error), solver),
         }
+    }
+
+    fn run(&mut self, solver: &mut Solver, _work: f64) -> Result<Progress> {
+        let solution = self.solve(&mut solver.builder, solver.budget)?;
+        Ok(solution.map_or(Progress::GaveUp, Progress::Solved))
     }
 
     fn bytes(&self) -> usize {

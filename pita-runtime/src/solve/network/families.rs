@@ -299,7 +299,8 @@ impl<'a> Gatherer<'a> {
             Some(family) => {
                 let own = &mut self.families.list[family as usize];
                 own.is_chained = true;
-                (family, (1 << own.atoms) - 1)
+                let is_numbered = own.atoms + group.atoms > MOST_BITS;
+                (family, if is_numbered { u64::MAX } else { (1 << own.atoms) - 1 })
             }
             None => (self.family_for(leader, group, budget)?, 0),
         };
@@ -331,9 +332,11 @@ impl<'a> Gatherer<'a> {
             let own = body.iter().filter(|test| test.family == last);
             own.clone().all(|test| test.negated) && own.count() == family.atoms as usize
         };
+        // A numbered state tells only that some atom holds, and not whether it is the group's own.
+        let is_last_value = group.atoms == 1 && !family.is_chained;
         (self.kinship >= Kinship::Exclusion
             && family.is_table
-            && family.atoms + group.atoms <= MOST_BITS
+            && (family.atoms + group.atoms <= MOST_BITS || is_last_value)
             && others.iter().all(|parent| self.parents[last].binary_search(parent).is_ok())
             && group.bodies.iter().all(denies_all))
         .then_some(last)
