@@ -208,6 +208,40 @@ fn a_sum_over_the_heads_of_choices_is_a_convolution() {
 }
 
 pita::lpad! {
+    mod wide_dice;
+    :- input(shows/2).
+    total(Sum) :- aggregate_all(sum(V), shows(_, V), Sum).
+}
+
+#[test]
+fn a_choice_may_have_more_heads_than_a_word_has_bits() {
+    let mut model: wide_dice::Model = model();
+    for die in 0..5 {
+        model.add_choice((1..=100).map(|face| (wide_dice::shows(die, face), 0.01))).unwrap();
+    }
+    // No die exceeds 100 where the sum is 104, so the ways are those to cut 104 into 5 parts.
+    let ways = 103.0 * 102.0 * 101.0 * 100.0 / 24.0;
+    assert_close(model.prob(wide_dice::total(104)).unwrap(), ways / 1e10);
+}
+
+pita::lpad! {
+    mod suspects;
+    0.0001::guilty(I) :- between(1, 10000, I).
+    crime :- guilty(_).
+}
+
+#[test]
+fn many_goals_under_one_observation_share_their_work() {
+    let mut model: suspects::Model = model();
+    let answers = model.answers(suspects::guilty(Term::any()).given(suspects::crime())).unwrap();
+    assert_eq!(answers.len(), 10_000);
+    assert!(model.stats().circuit_nodes < 200_000, "{}", model.stats());
+    for answer in answers {
+        assert_close(answer.probability, 0.0001 / (1.0 - 0.9999_f64.powi(10_000)));
+    }
+}
+
+pita::lpad! {
     mod switches;
 
     0.3::switch(At, Number).

@@ -144,6 +144,8 @@ pita::lpad! {
     1/3::die(I, 1) ; 1/3::die(I, 2) ; 1/3::die(I, 3).
     sum(0, 0).
     sum(I, S) :- I > 0, J is I - 1, sum(J, R), die(I, V), S is R + V.
+    die_first(0, 0).
+    die_first(I, S) :- I > 0, J is I - 1, die(I, V), die_first(J, R), S is R + V.
 }
 
 #[test]
@@ -165,10 +167,12 @@ fn counts_and_sums_take_polynomial_time() {
         };
         sums = (0..sums.len() + 3).map(earlier).collect();
     }
-    let answers = model.answers(totals::sum(50, Term::any())).unwrap();
-    assert_eq!((answers.len(), model.stats().bdd_nodes), (101, 0));
-    for answer in answers {
-        assert_close(answer.probability, sums[answer.arg::<usize>(1).unwrap()]);
+    for goal in [totals::sum(50, Term::any()), totals::die_first(50, Term::any())] {
+        let answers = model.answers(goal).unwrap();
+        assert_eq!((answers.len(), model.stats().bdd_nodes), (101, 0));
+        for answer in answers {
+            assert_close(answer.probability, sums[answer.arg::<usize>(1).unwrap()]);
+        }
     }
 }
 
