@@ -40,7 +40,7 @@ fn a_table_means_the_same_however_it_was_saved() -> Result<()> {
             ("rain\n0.4\n0.5\n1\n".into(), vec![])
         );
     }
-    let alone = scored(&lawn(), &Scoring::new(), b"sky\nvery grey\n\nblue\n")?;
+    let alone = scored(&lawn(), &Scoring::new(), b"sky\nvery grey\n\nBlue\n")?;
     assert_eq!(alone.0, "rain\n1\n0.5\n0\n");
     Ok(())
 }
@@ -52,6 +52,7 @@ fn each_row_without_an_answer_is_named_and_keeps_its_place() -> Result<()> {
     let (out, failures) = scored(&lawn(), &Scoring::new().keep("id").likelihood(), table)?;
     let expected = "id,rain,likelihood\na,NaN,NaN\nb,NaN,NaN\n\"c,d\",0.6666666666666666,0.75\n";
     assert!(out.starts_with(expected) && out.lines().count() == 9, "{out}");
+    assert!(out.contains("\nf,NaN") && out.contains("\nh,NaN"), "{out}");
     let causes = [
         "row 2: the evidence is impossible",
         "row 3: \"1.5\" in column \"cloudy\" is not between 0 and 1",
@@ -67,9 +68,13 @@ fn each_row_without_an_answer_is_named_and_keeps_its_place() -> Result<()> {
         .zip(causes)
         .for_each(|(found, cause)| assert!(found.contains(cause), "{found}"));
 
+    let (out, _) = scored(&lawn(), &Scoring::new().keep("id"), b"id,wet\n\"a\nb\",true\n")?;
+    assert_eq!(out, "id,rain\n,NaN\n,NaN\n");
+
     let choice = circuit("param(a, 0.5)::a; param(b, 0.5)::b.", &["b"], &["a"]);
-    let (out, failures) = scored(&choice, &Scoring::new(), b"a,b\n0.75,\nfalse,0.25\n1,0\n")?;
-    assert_eq!(out, "b\nNaN\n0.5\nNaN\n");
+    let (out, failures) =
+        scored(&choice, &Scoring::new(), b"a,b\n0.75,\nfalse,0.25\n1,0\n0.0,\n1E-3,\n")?;
+    assert_eq!(out, "b\nNaN\n0.5\nNaN\nNaN\n0.5\n");
     assert!(failures[0].starts_with("t, row 2: the probabilities of one choice sum to 1.25"));
     assert!(failures[1].contains("may be a probability or an observation"));
     Ok(())
@@ -83,6 +88,7 @@ fn a_faulty_header_gives_no_answers() {
         ("cloudy,Wet\n", "is \"wet\" meant?"),
         ("wet,cloudy,wet\n", "two columns set \"wet\""),
         ("sky,sky(blue)\n", "two columns set"),
+        ("Sky\nblue\nwet\ntrue\n", "is \"sky\" meant?"),
     ] {
         assert_fails(scored(&lawn(), &Scoring::new(), table.as_bytes()), ErrorKind::Load, words);
     }

@@ -167,3 +167,12 @@ fn threads_give_the_same_gradients() -> Result<()> {
     assert!(one == many && one.0? > 0);
     Ok(())
 }
+
+#[test]
+fn a_second_table_of_probabilities_is_refused() {
+    let circuit = crate::circuit("param(a, 0.5)::a. param(b, 0.5)::b. c :- a, b.", &["c"], &[]);
+    let (first, second) = circuit.params().split_at(1);
+    let batch = pita::Batch::new(1).set(first, &[0.1]).set(second, &[0.2]);
+    let outcome = circuit.evaluator().evaluate_batch(batch, &mut [0.0]);
+    crate::assert_fails(outcome, pita::ErrorKind::Argument, "twice");
+}

@@ -32,6 +32,7 @@ pub struct Batch<'a> {
     pub(super) params: &'a [Param],
     pub(super) probabilities: &'a [f64],
     pub(super) observations: Option<&'a [Option<bool>]>,
+    pub(super) is_set_twice: bool,
     pub(super) logs: bool,
     pub(super) likelihood: bool,
     #[cfg(feature = "rayon")]
@@ -46,6 +47,7 @@ impl<'a> Batch<'a> {
             params: &[],
             probabilities: &[],
             observations: None,
+            is_set_twice: false,
             logs: false,
             likelihood: false,
             #[cfg(feature = "rayon")]
@@ -54,8 +56,14 @@ impl<'a> Batch<'a> {
     }
 
     /// Gives each request its own probabilities, from a table with a column for each of `params`.
+    /// A batch has one such table, and evaluating it fails if it was given a second.
     pub fn set(self, params: &'a [Param], probabilities: &'a [f64]) -> Self {
-        Self { params, probabilities, ..self }
+        Self {
+            params,
+            probabilities,
+            is_set_twice: !self.params.is_empty() || self.is_set_twice,
+            ..self
+        }
     }
 
     /// Gives each request its own observations, from a table with a column for each observable.

@@ -16,6 +16,10 @@ impl Evaluator {
     /// A head of a choice gains its probability from the outcome "no head", and the other heads
     /// stay as they are. To trade one head against another, subtract their slopes. The heads of an
     /// exhaustive choice are divided by their sum, so there a head gains from all the others.
+    ///
+    /// A slope is a difference, whose error is about 1e-16 times the result over the parameter, or
+    /// over what its choice leaves to no head. So times the parameter it is accurate, as a softmax or
+    /// a logistic function needs, and alone it is noise for a parameter below 1e-16.
     pub fn gradient(&mut self, params: &[Param], slopes: &mut [f64]) -> Result<f64> {
         let goal = self.only_goal()?;
         let below = self.check_slopes(params, slopes)?;

@@ -121,6 +121,10 @@ impl Requests<'_> {
             );
             Err(Error::new(ErrorKind::Argument, message))
         };
+        if self.batch.is_set_twice {
+            let message = "`Batch::set` was called twice; give all the parameters in one table";
+            return Err(Error::new(ErrorKind::Argument, message));
+        }
         let result = if likelihood { "goal and the likelihood" } else { "goal" };
         check("probabilities", probabilities.len(), self.width(), "`Param`")?;
         if let Some(observations) = observations {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::header::{Header, is_gap, truth};
+use super::header::{Header, is_gap, state_named, truth};
 use super::lines::Lines;
 use super::{Fault, cell, quoted};
 use crate::circuit::Circuit;
@@ -123,18 +123,18 @@ impl Field {
         if text.is_empty() {
             return Ok(());
         }
+        let state = state_named(&self.states, text).copied();
         if let Some(param) = self.param.filter(|_| !is_observed || cell::is_number(text)) {
-            if is_observed && !text.contains(['.', ',', '%', 'e']) {
+            if is_observed && (truth(text).is_some() || state.is_some()) {
                 return Err("may be a probability or an observation, since both have this name; \
-                            write a probability with its decimals, and an observation as a word"
+                            write a probability as a percentage, and an observation as a word"
                     .into());
             }
             probabilities[param] = probability(text)?;
             return Ok(());
         }
-        let state = self.states.iter().find(|state| state.0 == text);
         match (state, self.observable.zip(truth(text))) {
-            (Some(&(_, observable)), _) => observations[observable] = Some(true),
+            (Some(observable), _) => observations[observable] = Some(true),
             (_, Some((observable, value))) => observations[observable] = Some(value),
             _ if !is_observed || is_gap(text) => {}
             _ if self.observable.is_some() => return Err("is not true, false or empty".into()),
@@ -183,8 +183,13 @@ fn listed<'n>(names: impl Iterator<Item = &'n String> + Clone) -> String {
 }
 
 fn unknown(title: &str, circuit: &Circuit) -> String {
-    let all = circuit.param_names().iter().chain(circuit.observable_names());
-    let known = match all.clone().find(|name| name.eq_ignore_ascii_case(title)) {
+    let observables = circuit.observable_names().iter();
+    let all = circuit
+        .param_names()
+        .iter()
+        .chain(observables.filter(|name| circuit.param(name).is_none()));
+    let names = all.clone().map(String::as_str).chain(variables(circuit).into_keys());
+    let known = match names.filter(|name| name.eq_ignore_ascii_case(title)).min() {
         Some(name) => format!("is {} meant?", quoted(name)),
         None if all.clone().next().is_none() => "the circuit has none".to_owned(),
         None => format!("the circuit has {}", listed(all)),

@@ -8,6 +8,7 @@ use super::{Fault, cell, quoted};
 /// How many lines of a title may stand above the header.
 const MOST_ABOVE: usize = 20;
 
+#[derive(Clone)]
 pub(super) struct Header {
     /// The line where it stands.
     pub row: usize,
@@ -24,7 +25,7 @@ impl Header {
         lines: &mut Lines<'_>,
         mut is_known: impl FnMut(&str) -> bool,
     ) -> Result<Self, Fault> {
-        let mut first = None;
+        let (mut first, mut above) = (None, None::<Self>);
         for _ in 0..MOST_ABOVE {
             if !lines.advance()? {
                 break;
@@ -43,12 +44,16 @@ impl Header {
                 continue;
             };
             if known > 0 {
-                return Ok(header);
+                // What stands right above, and is as wide, is a misspelt header and no title.
+                let is_header =
+                    |own: &Self| own.row + 1 == row && own.titles.len() == header.titles.len();
+                return Ok(above.filter(is_header).and(first).unwrap_or(header));
             }
             // A row of values must not be passed over for a title.
             let is_value = |text: &String| cell::is_number(text) || truth(text).is_some();
             let has_values = header.titles.iter().any(is_value);
-            first.get_or_insert(header);
+            first.get_or_insert(header.clone());
+            above = Some(header);
             if has_values {
                 break;
             }
@@ -72,6 +77,13 @@ impl Header {
         found.truncate(width);
         Ok(Some(found))
     }
+
+    /// What seems to stand in one column of a faulty row.
+    pub fn salvage(&self, lines: &Lines<'_>, column: usize) -> String {
+        let line = lines.lossy_text();
+        let cell = cells(&line, self.separator, false).nth(column);
+        cell.and_then(Result::ok).unwrap_or_default().into_owned()
+    }
 }
 
 /// The truth value that a cell spells.
@@ -84,4 +96,18 @@ pub(super) fn truth(text: &str) -> Option<bool> {
 /// Whether a cell says that nothing was observed.
 pub(super) fn is_gap(text: &str) -> bool {
     ["", "?", "na", "n/a", "nan", "null", "none"].iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// What goes with the state that a cell names: as it is spelt, or else as the only one that a
+/// spreadsheet or a data frame may have turned into this, as `1` into `1.0` and `TRUE` into `True`.
+pub(super) fn state_named<'s, T>(states: &'s [(String, T)], text: &str) -> Option<&'s T> {
+    if let Some((_, own)) = states.iter().find(|state| state.0 == text) {
+        return Some(own);
+    }
+    let number = |text: &str| text.parse::<f64>().ok();
+    let is_alike = |name: &str| {
+        name.eq_ignore_ascii_case(text) || number(name).is_some_and(|own| Some(own) == number(text))
+    };
+    let mut alike = states.iter().filter(|state| !is_gap(text) && is_alike(&state.0));
+    alike.next().filter(|_| alike.next().is_none()).map(|state| &state.1)
 }

@@ -84,6 +84,11 @@ impl<'r> Lines<'r> {
         }
     }
 
+    /// [`Self::text`], with a stand-in for what is not UTF-8.
+    pub fn lossy_text(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(&self.line)
+    }
+
     /// The line that was read last.
     pub fn text(&self) -> Result<&str, Fault> {
         let text = str::from_utf8(&self.line).map_err(|error| {
@@ -119,6 +124,9 @@ pub(super) fn cells(
         rest = end.map(|end| &text[quoted + end + 1..]);
         let cell = text[..end.map_or(text.len(), |end| quoted + end)].trim_end_matches(is_padding);
         Some(match cell.strip_prefix('"') {
+            None if cell.ends_with('"') && cell.matches('"').count() % 2 == 1 => {
+                Err("a cell ends with a quote and does not start with one on its line")
+            }
             None => Ok(cell.into()),
             Some(inside) if cell.len() == quoted => {
                 Ok(inside[..quoted - 2].trim_matches(is_padding).replace("\"\"", "\"").into())

@@ -129,7 +129,10 @@ impl Scorer<'_> {
     fn read(&mut self, lines: &Lines<'_>) {
         let Pending { rows, probabilities, observations, kept } = &mut self.pending;
         let Some(cells) = self.fields.header.cells(lines).transpose() else { return };
-        let copy = |&column: &usize| cells.as_ref().map_or("", |cells| &cells[column]).to_owned();
+        let copy = |&column: &usize| match &cells {
+            Ok(cells) => cells[column].to_string(),
+            Err(_) => self.fields.header.salvage(lines, column),
+        };
         kept.extend(self.fields.kept.iter().map(copy));
         let (probabilities, observations) = self.fields.blank(probabilities, observations);
         let read = cells.and_then(|cells| {

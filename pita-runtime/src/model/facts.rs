@@ -141,7 +141,9 @@ impl<P> Model<P> {
         let (predicate, _) = self.state.fact(&fact.term)?;
         let predicate = self.state.engine.image.predicate(predicate);
         match probability.filter(|_| predicate.is(crate::program::Flags::EXHAUSTIVE)) {
-            Some(probability) => crate::param::scale([probability]).map(drop),
+            Some(probability) => crate::param::scale([probability]).map(drop).map_err(|error| {
+                error.followed_by("; each row of a table is a choice of its own, with one head")
+            }),
             None => Ok(()),
         }
     }

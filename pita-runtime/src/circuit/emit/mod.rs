@@ -15,7 +15,7 @@ use crate::files::write_atomically;
 use crate::param::EXCESS;
 
 const TEMPLATE: &str = include_str!("template.rs.in");
-/// Up to this many nodes are written as code, which runs faster than a loop over data. rustc's time
+/// Up to this many nodes and goals are written as code, which runs faster than a loop over data. rustc's time
 /// for code grows faster than its length.
 const MOST_NODES_AS_CODE: usize = 6000;
 
@@ -96,10 +96,15 @@ fn filling(plan: &Plan, name: &str) -> String {
         "SLACK" => format!("{EXHAUSTIVE_SLACK:?}"),
         "EXCESS" => format!("{EXCESS:?}"),
         "MAY_BE_UNDEFINED" => plan.outputs.undefined.is_some().to_string(),
-        "BODY" if plan.sequence.nodes().len() <= MOST_NODES_AS_CODE => straight_line(plan),
+        "BODY" if is_short(plan) => straight_line(plan),
         "BODY" => "        run(x, Wide::narrow, |a, b, c, d| a * b + c * d)".to_owned(),
         _ => unreachable!("the template has no `${name}`"),
     }
+}
+
+/// Code names each goal too.
+fn is_short(plan: &Plan) -> bool {
+    plan.sequence.nodes().len() + plan.outputs.goals.len() <= MOST_NODES_AS_CODE
 }
 
 fn in_order(outputs: &Outputs) -> impl Iterator<Item = u32> {
