@@ -32,6 +32,9 @@ pub use pita_runtime::{
     LimitKind, Limits, Method, Model, Named, Param, Phase, Program, Progress, Query, Result, Stats,
     Term, Warning, WarningKind,
 };
+pub use pita_runtime::{
+    Assignment, Example, Learned, Learning, Parameter, Sampling, Strategy, World,
+};
 pub use pita_runtime::{Batch, Circuit, Evaluator, Prepare, TermView, column};
 #[cfg(feature = "csv")]
 pub use pita_runtime::{Csv, Scoring, Table, TableReport};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use pita::{Loaded, Sampling};
 
 use crate::facts::{CsvOption, Facts};
 use crate::failure::Failure;
@@ -15,6 +16,7 @@ Examples:
   pita infer model.pl
   pita infer paths.pl --facts edge=edges.csv --query 'path(a, X)'
   pita infer asia.bif --query lung --evidence smoke=yes
+  pita learn asia.bif --examples patients.csv -o learned.pl
   pita compile asia.bif --query lung --observe smoke -o lung.circuit
   pita score lung.circuit patients.csv
 
@@ -40,6 +42,16 @@ pub enum Command {
     Bounds(ModelArguments),
     /// Estimate each query from sampled worlds
     Estimate(EstimateArguments),
+    /// Draw worlds, and give the instances of the queries that hold in each
+    Sample(SampleArguments),
+    /// Give the most probable values of the `map_query` clauses, or else of the queries
+    Map(ModelArguments),
+    /// Give the `abducible` atoms that make each query most probable
+    Abduce(ModelArguments),
+    /// Give the decisions with the greatest expected utility
+    Decide(ModelArguments),
+    /// Fit the learnable probabilities to examples
+    Learn(LearnArguments),
     /// Save the queries as a circuit, which needs no model to answer requests
     Compile(CompileArguments),
     /// Answer each row of a table of requests from a saved circuit, as CSV
@@ -62,6 +74,10 @@ pub struct ModelArguments {
     /// Observe this besides the program's evidence; of a network, also NAME=STATE
     #[arg(short, long, value_name = "GOAL")]
     pub evidence: Vec<String>,
+
+    /// Make this atom true, or with \+ false, whatever its causes; of a network, also NAME=STATE
+    #[arg(long = "do", value_name = "GOAL")]
+    pub interventions: Vec<String>,
 
     /// Add a fact for each row of a CSV or TSV table
     ///
@@ -115,10 +131,10 @@ impl ModelArguments {
         Ok(())
     }
 
-    /// Refuses to write over a file that the run reads.
-    pub fn check_output(&self, output: &Path) -> Result<(), Failure> {
+    /// Refuses to write over a file that the run reads: one of the model's, or of these others.
+    pub fn check_output(&self, output: &Path, others: &[PathBuf]) -> Result<(), Failure> {
         let is_output = |path: &PathBuf| input::identity(path) == input::identity(output);
-        match self.paths().find(|path| !input::is_standard(path) && is_output(path)) {
+        match self.paths().chain(others).find(|path| !input::is_standard(path) && is_output(path)) {
             Some(path) => Err(Failure::Usage(format!("`-o` would replace `{}`", path.display()))),
             None => Ok(()),
         }
@@ -146,6 +162,10 @@ pub struct ExplainArguments {
     #[arg(value_parser = units::count::<NonZeroUsize>)]
     pub best: NonZeroUsize,
 
+    /// Give the most probable proof of each query, which needs no BDD
+    #[arg(long, conflicts_with_all = ["best", "dot"])]
+    pub proof: bool,
+
     /// Write a graph of each query in Graphviz's language instead
     #[arg(long, value_name = "GRAPH", conflicts_with = "best")]
     pub dot: Option<Graph>,
@@ -163,14 +183,81 @@ pub enum Graph {
 
 #[derive(Args)]
 pub struct EstimateArguments {
-    /// How many worlds to sample for each query, as in 5000 or 10M
+    /// How many worlds to sample, as in 5000 or 10M
     #[arg(short = 'n', long, value_name = "COUNT", default_value = "100k")]
     #[arg(value_parser = units::count::<NonZeroU64>)]
     pub samples: NonZeroU64,
 
-    /// The same seed gives the same estimates
+    #[command(flatten)]
+    pub draws: DrawArguments,
+}
+
+#[derive(Args)]
+pub struct SampleArguments {
+    /// How many worlds to draw, as in 5000 or 10M
+    #[arg(short = 'n', long, value_name = "COUNT", default_value = "1")]
+    #[arg(value_parser = units::count::<NonZeroU64>)]
+    pub samples: NonZeroU64,
+
+    #[command(flatten)]
+    pub draws: DrawArguments,
+}
+
+/// What the commands that draw worlds take.
+#[derive(Args)]
+pub struct DrawArguments {
+    /// The same seed gives the same worlds
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
+
+    /// Run the program once for each world, without first trying to derive all its answers
+    #[arg(long)]
+    pub lazily: bool,
+
+    #[command(flatten)]
+    pub model: ModelArguments,
+}
+
+impl DrawArguments {
+    pub fn sampling(&self, worlds: NonZeroU64) -> Sampling<Loaded> {
+        let sampling = Sampling::new(worlds.get()).seed(self.seed);
+        if self.lazily { sampling.lazily() } else { sampling }
+    }
+}
+
+#[derive(Args)]
+pub struct LearnArguments {
+    /// A table with a column for each atom or variable, or evidence between lines of dashes
+    #[arg(long, value_name = "EXAMPLES", required = true)]
+    pub examples: Vec<PathBuf>,
+
+    /// Write the learned program to this file; - is standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+
+    /// Count each outcome as seen so often before the examples [default: 0]
+    #[arg(long, value_name = "COUNT", value_parser = units::amount)]
+    pub prior: Option<f64>,
+
+    /// Add so many runs from random values, and keep the best
+    #[arg(long, value_name = "COUNT", default_value_t = 0)]
+    pub restarts: u32,
+
+    /// The same seed gives the same random values
+    #[arg(long, default_value_t = 0)]
+    pub seed: u64,
+
+    /// Stop when two iterations raise the log-likelihood by at most this share of it [default: 1e-8]
+    #[arg(long, value_name = "SHARE", value_parser = units::amount)]
+    pub tolerance: Option<f64>,
+
+    /// Stop a run after so many passes over the examples [default: 1000]
+    #[arg(long, value_name = "COUNT")]
+    pub iterations: Option<u32>,
+
+    /// Use so many threads, with the same result [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    pub threads: Option<NonZeroUsize>,
 
     #[command(flatten)]
     pub model: ModelArguments,

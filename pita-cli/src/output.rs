@@ -124,10 +124,15 @@ pub fn print_json(value: &Value) -> Result<()> {
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     stop::enter(Stage::Writing);
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    write(&mut out).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
+    write(&mut out).and_then(|()| out.flush()).map_err(failure)
+}
+
+/// The failure of a run that cannot write to standard output.
+pub fn failure(cause: io::Error) -> Failure {
+    match cause.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Failure::mistake(format!("cannot write the results: {cause}")),
-    })
+    }
 }
 
 #[cfg(test)]

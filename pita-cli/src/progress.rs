@@ -15,6 +15,7 @@ struct Line {
     /// What is going on, if anything.
     activity: Option<&'static str>,
     fraction: Option<f64>,
+    log_likelihood: Option<f64>,
     /// The goal being worked on, from 1, and how many there are.
     goal: Option<(usize, usize)>,
     /// The columns that are written on.
@@ -22,7 +23,7 @@ struct Line {
 }
 
 static LINE: Mutex<Line> =
-    Mutex::new(Line { activity: None, fraction: None, goal: None, drawn: 0 });
+    Mutex::new(Line { activity: None, fraction: None, log_likelihood: None, goal: None, drawn: 0 });
 
 fn line() -> MutexGuard<'static, Line> {
     LINE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -54,13 +55,15 @@ pub fn begin(activity: &'static str) {
 
 pub fn report(progress: Progress) {
     let mut line = line();
-    line.fraction = progress.fraction;
+    (line.fraction, line.log_likelihood) = (progress.fraction, progress.log_likelihood);
     line.activity = Some(match progress.phase {
         Phase::Deriving => "deriving",
         Phase::Compiling => "compiling",
         Phase::Evaluating => "evaluating",
         Phase::Bounding => "tightening the bounds",
         Phase::Sampling => "sampling",
+        Phase::Searching => "searching",
+        Phase::Learning => "learning",
         _ => "working",
     });
 }
@@ -85,6 +88,7 @@ impl Line {
         text.extend(self.goal.map(|(number, count)| format!("query {number} of {count}: ")));
         text += activity;
         text.extend(self.fraction.map(|fraction| format!(" {:.0}%", fraction * 100.0)));
+        text.extend(self.log_likelihood.map(|own| format!(", log-likelihood {own:.4}")));
         // A line that wraps could not be wiped.
         text.truncate(columns().saturating_sub(1));
         self.write(&text);

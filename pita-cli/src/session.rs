@@ -141,6 +141,10 @@ impl<'a> Session<'a> {
         self.can_approximate = false;
     }
 
+    pub fn model(&self) -> &Model<Loaded> {
+        &self.model
+    }
+
     pub fn has_queries(&self) -> bool {
         self.model.has_queries()
     }
@@ -239,7 +243,7 @@ impl<'a> Session<'a> {
             (Some(LimitKind::Time), Some(time)) => {
                 format!("the query reached the time limit of {time:?}")
             }
-            _ => error.message().to_owned(),
+            _ => wording::with_options(error.message()),
         };
         let message = Message::error(text).at(error.place(), &self.sources);
         match (error.kind(), self.remedy(error)) {
@@ -335,6 +339,7 @@ fn loader(arguments: &ModelArguments, sources: &mut Sources, memory: usize) -> R
     }
     loader = arguments.facts.iter().fold(loader, |loader, facts| facts.declare(loader));
     loader = arguments.query.iter().fold(loader, Loader::query);
+    loader = arguments.interventions.iter().fold(loader, Loader::force);
     Ok(arguments.evidence.iter().fold(loader, Loader::evidence))
 }
 

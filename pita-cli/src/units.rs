@@ -64,6 +64,12 @@ pub fn show_bytes(bytes: usize) -> String {
     format!("{} {}", (number * 100.0).round() / 100.0, UNITS[power])
 }
 
+/// A finite number from 0 up.
+pub fn amount(text: &str) -> Result<f64, String> {
+    let amount = text.trim().parse().ok().filter(|&own: &f64| own >= 0.0 && own.is_finite());
+    amount.ok_or_else(|| "expected a number from 0 up, as in 1 or 1e-6".to_owned())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

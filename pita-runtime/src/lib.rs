@@ -14,12 +14,14 @@ mod formula;
 mod index;
 #[cfg(feature = "interpreter")]
 mod interpret;
+mod learn;
 mod limits;
 mod lineage;
 mod lists;
 #[cfg(feature = "csv")]
 mod load;
 mod model;
+mod optimise;
 mod order;
 mod param;
 mod program;
@@ -45,7 +47,10 @@ pub use error::{Error, ErrorKind, LimitKind, Result};
 pub use limits::{Canceller, Limits, Phase, Progress};
 #[cfg(feature = "csv")]
 pub use load::{Csv, Scoring, Table, TableReport};
-pub use model::{Answer, Choice, Explanation, Goal, Model, Named, Prepare, Query, Stats};
+pub use model::{
+    Answer, Assignment, Choice, Explanation, Goal, Model, Named, Prepare, Query, Stats, Strategy,
+};
+pub use model::{Example, Learned, Learning, Parameter, Sampling, World};
 pub use param::Param;
 #[cfg(feature = "interpreter")]
 pub use pita_syntax::Dialect;

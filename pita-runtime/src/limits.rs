@@ -95,6 +95,10 @@ pub enum Phase {
     Bounding,
     /// Worlds are sampled.
     Sampling,
+    /// The best assignment, proof or strategy is searched for.
+    Searching,
+    /// Parameters are fitted.
+    Learning,
 }
 
 /// How far a long query has come.
@@ -107,6 +111,8 @@ pub struct Progress {
     pub elapsed: Duration,
     /// The part of the stage that is done, from 0 to 1, where that is known.
     pub fraction: Option<f64>,
+    /// The log-likelihood so far, while parameters are fitted.
+    pub log_likelihood: Option<f64>,
 }
 
 type Listener = Arc<Mutex<dyn FnMut(Progress) + Send>>;
@@ -147,6 +153,7 @@ pub(crate) struct Budget {
     next_report: Cell<Duration>,
     phase: Cell<Phase>,
     fraction: Cell<Option<f64>>,
+    log_likelihood: Cell<Option<f64>>,
 }
 
 impl Default for Budget {
@@ -167,6 +174,7 @@ impl Budget {
             next_report: Cell::new(REPORT_EVERY),
             phase: Cell::new(Phase::Deriving),
             fraction: Cell::new(None),
+            log_likelihood: Cell::new(None),
         }
     }
 
@@ -175,6 +183,17 @@ impl Budget {
         let allowance = self.allowance.min(self.work.get().saturating_add(work));
         let next_check = Cell::new(self.next_check.get().min(allowance.saturating_add(1)));
         Self { allowance, next_check, ..self.clone() }
+    }
+
+    /// The same clock, for one of the many derivations of a question. Each has the limit on rows to
+    /// itself, which counts work too.
+    pub fn with_no_work_done(&self) -> Self {
+        let allowance = match self.allowance {
+            usize::MAX => usize::MAX,
+            allowance => allowance.saturating_sub(self.work.get()),
+        };
+        let until_check = self.next_check.get().saturating_sub(self.work.get());
+        Self { work: Cell::new(0), next_check: Cell::new(until_check), allowance, ..self.clone() }
     }
 
     /// A budget that also reaches its limit `time` from now.
@@ -217,6 +236,11 @@ impl Budget {
         self.fraction.set(Some(done as f64 / total.max(1) as f64));
     }
 
+    /// Records how well the parameters fit, for the next report.
+    pub fn report_fit(&self, log_likelihood: f64) {
+        self.log_likelihood.set(Some(log_likelihood));
+    }
+
     /// Counts work, and now and then checks the limits.
     #[inline]
     pub fn tick(&self, work: usize) -> Result<()> {
@@ -249,8 +273,12 @@ impl Budget {
             && elapsed >= self.next_report.get()
         {
             self.next_report.set(elapsed + REPORT_EVERY);
-            let progress =
-                Progress { phase: self.phase.get(), elapsed, fraction: self.fraction.get() };
+            let progress = Progress {
+                phase: self.phase.get(),
+                elapsed,
+                fraction: self.fraction.get(),
+                log_likelihood: self.log_likelihood.get(),
+            };
             listener.lock().unwrap_or_else(PoisonError::into_inner)(progress);
         }
         Ok(())

@@ -1,10 +1,12 @@
 //! A compiled program's static data, read in place. [`pita_syntax::image`] gives its layout.
 
 pub(crate) use pita_syntax::Dialect;
-pub(crate) use pita_syntax::image::{Annotation, ClauseId, Flags, PredicateId};
+pub(crate) use pita_syntax::image::{Annotation, ClauseId, Flags, PredicateId, Purpose};
 use pita_syntax::image::{
-    ClauseRecord, EntryRecord, HeadRecord, Header, ParamRecord, PredicateRecord, Record, Words,
+    ClauseRecord, EntryRecord, HeadRecord, Header, ParamRecord, PredicateRecord, Record, Stretch,
+    Words,
 };
+use pita_syntax::natives::{Control, INTERVENTION, VIOLATION};
 use rustc_hash::FxHashMap;
 
 use crate::engine::{Call, Engine};
@@ -12,6 +14,8 @@ use crate::error::Result;
 #[cfg(feature = "interpreter")]
 use crate::interpret::{self, Executable, Handle};
 use crate::term::{Boxed, Id, Terms};
+#[cfg(feature = "interpreter")]
+use crate::text::Reading;
 
 /// Derives the answers of one call.
 pub type Solver = fn(&mut Engine, Call) -> Result<()>;
@@ -147,12 +151,17 @@ pub(crate) struct Image {
     sources: usize,
     pub predicates: Vec<Predicate>,
     pub dialect: Dialect,
-    /// The first value and the name of each named annotation.
-    pub named: Vec<f64>,
-    pub param_names: Vec<Id>,
-    pub has_inputs: bool,
+    /// The annotations that are named or learnable.
+    pub params: Vec<ParamRecord>,
+    /// See [`Header::marked`].
+    marked: Stretch,
+    listing: Stretch,
+    /// Whether a complete table can become stale: the program has inputs or subqueries.
+    pub is_volatile: bool,
+    /// Whether some of its choices have no probabilities.
+    pub has_open_choices: bool,
     has_exhaustive: bool,
-    /// The predicates called `query` or `evidence`.
+    /// The predicates that say what to ask: `query`, `evidence`, `utility` and the compiler's own.
     pub(crate) declarations: Vec<PredicateId>,
     by_name: std::cell::OnceCell<FxHashMap<(Id, usize), PredicateId>>,
 }
@@ -160,12 +169,12 @@ pub(crate) struct Image {
 impl Image {
     /// Reads the program, and interns its terms under the ids that its code uses.
     pub fn load(code: Code) -> (Self, Terms) {
-        let Header { dialect, sections, sources } = Header::read(&mut code.words(0));
+        let Header { dialect, sections, sources, marked, listing } =
+            Header::read(&mut code.words(0));
         let mut words = code.words(sections as usize);
         let mut terms = code.terms(&mut words);
         terms.dialect = dialect;
-        let params = (0..words.word()).map(|_| ParamRecord::read(&mut words));
-        let (param_names, named) = params.map(|param| (param.name, param.value)).unzip();
+        let params = (0..words.word()).map(|_| ParamRecord::read(&mut words)).collect();
         let predicates: Vec<_> = (0..words.word())
             .map(|_| {
                 let record = PredicateRecord::read(&mut words);
@@ -190,27 +199,33 @@ impl Image {
                 }
             })
             .collect();
-        let has_inputs = predicates.iter().any(|predicate| predicate.is(Flags::INPUT));
+        let is_volatile = predicates.iter().any(|own| {
+            own.is(Flags::INPUT)
+                || own.is(Flags::NATIVE) && terms.name(own.name) == Control::Subquery.name()
+        });
         let has_exhaustive = predicates.iter().any(|predicate| predicate.is(Flags::EXHAUSTIVE));
         let declares = |number: &PredicateId| {
-            matches!(terms.name(predicates[number.index()].name), "query" | "evidence")
+            let name = terms.name(predicates[number.index()].name);
+            matches!(name, "query" | "evidence" | "utility" | "do" | INTERVENTION | VIOLATION)
         };
         let declarations = (0..predicates.len() as u32).map(PredicateId).filter(declares).collect();
-        (
-            Self {
-                code,
-                sources: sources as usize,
-                predicates,
-                dialect,
-                named,
-                param_names,
-                has_inputs,
-                has_exhaustive,
-                declarations,
-                by_name: Default::default(),
-            },
-            terms,
-        )
+        let mut image = Self {
+            code,
+            sources: sources as usize,
+            predicates,
+            dialect,
+            params,
+            marked,
+            listing,
+            is_volatile,
+            has_open_choices: false,
+            has_exhaustive,
+            declarations,
+            by_name: Default::default(),
+        };
+        let has_open_choices = image.marked().any(|clause| !image.purpose(clause).is_random());
+        image.has_open_choices = has_open_choices;
+        (image, terms)
     }
 
     pub fn code(&self) -> Code {
@@ -257,8 +272,26 @@ impl Image {
     }
 
     pub fn source(&self, clause: ClauseId) -> &str {
-        let source = self.clause(clause).source;
-        &self.code.text()[self.sources + source.start as usize..][..source.count as usize]
+        self.text(self.clause(clause).source)
+    }
+
+    /// See [`pita_syntax::image::listing`].
+    pub fn listing(&self) -> &str {
+        self.text(self.listing)
+    }
+
+    fn text(&self, bytes: Stretch) -> &str {
+        &self.code.text()[self.sources + bytes.start as usize..][..bytes.count as usize]
+    }
+
+    /// The clauses that have a parameter, or a purpose other than chance, in the program's order.
+    pub fn marked(&self) -> impl Iterator<Item = ClauseId> {
+        let mut words = self.words(self.marked.start as usize);
+        (0..self.marked.count).map(move |_| ClauseId(words.word()))
+    }
+
+    pub fn purpose(&self, clause: ClauseId) -> Purpose {
+        self.clause(clause).purpose
     }
 
     /// The annotated heads of a clause.
@@ -315,6 +348,15 @@ impl Image {
     pub fn executable(&self) -> &Executable {
         let Backend::Loaded(handle) = &self.code.0 else { unreachable!("the code is generated") };
         &handle.executable
+    }
+
+    /// What the program keeps of its text, if it is a loaded one.
+    pub fn reading(&self) -> Option<&Reading> {
+        if let Backend::Loaded(handle) = &self.code.0 {
+            Some(&handle.executable.reading)
+        } else {
+            None
+        }
     }
 
     /// The engine's hold on the program, which must be a loaded one.

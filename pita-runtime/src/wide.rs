@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::f64::consts::LN_2;
-use std::ops::{Add, Div, Mul, Neg};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// 2^256. Scaling by it is exact, and the product of two digits stays far inside `f64`'s range.
 const BASE: f64 = f64::from_bits((1023 + 256) << 52);
@@ -103,6 +103,16 @@ impl Wide {
         }
     }
 
+    #[inline]
+    pub fn max(self, other: Self) -> Self {
+        if self >= other { self } else { other }
+    }
+
+    #[inline]
+    pub fn min(self, other: Self) -> Self {
+        if self <= other { self } else { other }
+    }
+
     fn add_unaligned(self, other: Self) -> Self {
         let (high, low) = if self.scale > other.scale { (self, other) } else { (other, self) };
         if high.is_zero() {
@@ -129,6 +139,14 @@ impl Add for Wide {
         } else {
             self.add_unaligned(other)
         }
+    }
+}
+
+impl Sub for Wide {
+    type Output = Self;
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        self + -other
     }
 }
 

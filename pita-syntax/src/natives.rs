@@ -69,6 +69,8 @@ functors! {
     Once: "$once", 1;
     /// The instances of a goal that hold in some world.
     Possible: "$possible", 1;
+    /// `'$subquery'(Goal, Probability, Evidence)`, whose evidence is a list of goals.
+    Subquery: "$subquery", 3;
     /// `'$aggregate'(Spec, Goal, Result)`.
     Aggregate: "$aggregate", 3;
     /// `'$discrete'(Key, [Value:Probability, ...], Value)`.
@@ -83,3 +85,8 @@ impl Control {
         Self::named(name, arity).or((name == Self::Call.name() && arity > 1).then_some(Self::Call))
     }
 }
+
+/// The predicate whose facts are the program's own interventions, each an atom or its negation.
+pub const INTERVENTION: &str = "$do";
+/// The predicate that holds where a constraint of an abductive program is violated.
+pub const VIOLATION: &str = "$violated";

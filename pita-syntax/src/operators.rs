@@ -63,9 +63,11 @@ macro_rules! table {
 }
 
 table! {
-    /// The operators that a term is printed with, at SWI-Prolog's priorities.
+    /// The operators that a term is printed with, at SWI-Prolog's priorities. Only `=>` is lower, so
+    /// that a utility may have a body.
     PRINTED printed
-    1200 xfx [":-" "-->" "=>"]
+    1200 xfx [":-" "-->"]
+    1190 xfx ["=>"]
     1200 fx [":-" "?-"]
     1100 xfy [";"]
     1050 xfy ["->" "*->"]

@@ -18,7 +18,7 @@ pub fn compile(arguments: &CompileArguments) -> Result<()> {
     if is_piped && (arguments.model.json || io::stdout().is_terminal()) {
         return Err(Failure::Usage("a circuit is not text; name a file with `-o`".to_owned()));
     }
-    arguments.model.check_output(&arguments.output)?;
+    arguments.model.check_output(&arguments.output, &[])?;
     let observe = |loader| arguments.observe.iter().fold(loader, pita::Loader::observe);
     let mut session = Session::load_with(&arguments.model, observe)?;
     session.advise_no_approximation();
@@ -116,6 +116,6 @@ fn load(path: &Path) -> Result<Circuit> {
     })
 }
 
-fn mistake(error: &Error) -> Failure {
+pub(super) fn mistake(error: &Error) -> Failure {
     Failure::mistake(wording::with_options(&error.to_string()))
 }

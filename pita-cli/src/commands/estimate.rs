@@ -1,6 +1,6 @@
 //! `pita estimate`: probabilities from sampled worlds.
 
-use pita::Estimate;
+use pita::{Estimate, Term};
 use serde_json::json;
 
 use crate::arguments::EstimateArguments;
@@ -13,15 +13,17 @@ const TITLES: &[&str] = &["goal", "estimate", "std error", "95% from", "95% to",
 const DIGITS: usize = 6;
 
 pub fn estimate(arguments: &EstimateArguments) -> Result<()> {
-    let mut session = Session::load(&arguments.model)?;
-    let goals = session.goals()?;
-    let (samples, seed) = (arguments.samples.get(), arguments.seed);
-    let found = session.answer_each(&goals, |session, goal, _| {
-        session.ask(|model| model.estimate(goal, samples, seed))
-    })?;
-    let object = |(goal, estimate): &(String, Estimate)| {
+    let mut session = Session::load(&arguments.draws.model)?;
+    session.advise_no_approximation();
+    let found =
+        session.ask(|model| model.estimates(arguments.draws.sampling(arguments.samples)))?;
+    if found.is_empty() {
+        session.warn_of_no_answer();
+    }
+    found.iter().try_for_each(|(goal, _)| session.will_print(goal))?;
+    let object = |(goal, estimate): &(Term, Estimate)| {
         json!({
-            "goal": goal,
+            "goal": goal.to_string(),
             "probability": estimate.mean,
             "std_error": estimate.std_error,
             "lower": estimate.lower,
@@ -29,7 +31,7 @@ pub fn estimate(arguments: &EstimateArguments) -> Result<()> {
             "samples": estimate.samples,
         })
     };
-    let row = |(goal, estimate): &(String, Estimate)| {
+    let row = |(goal, estimate): &(Term, Estimate)| {
         let Estimate { mean, std_error, lower, upper, samples, .. } = *estimate;
         let mut row = vec![Cell::text(goal)];
         row.extend([mean, std_error, lower, upper].map(Cell::Number));

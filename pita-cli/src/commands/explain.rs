@@ -22,7 +22,7 @@ pub fn explain(arguments: &ExplainArguments) -> Result<()> {
     }
     match arguments.dot {
         Some(graph) => draw(session, graph),
-        None => list(session, arguments.best.get()),
+        None => list(session, arguments),
     }
 }
 
@@ -44,10 +44,13 @@ fn draw(mut session: Session<'_>, graph: Graph) -> Result<()> {
     )
 }
 
-fn list(mut session: Session<'_>, best: usize) -> Result<()> {
+fn list(mut session: Session<'_>, arguments: &ExplainArguments) -> Result<()> {
     let goals = session.goals()?;
     let found = session.answer_each(&goals, |session, goal, _| {
-        let explanations = session.ask(|model| model.explain(goal, best))?;
+        let explanations = session.ask(|model| match arguments.proof {
+            true => model.best_proof(goal).map(Vec::from_iter),
+            false => model.explain(goal, arguments.best.get()),
+        })?;
         for choice in explanations.iter().flat_map(|explanation| &explanation.choices) {
             let mut terms =
                 choice.head.iter().chain(choice.bindings.iter().map(|(_, value)| value));
@@ -101,20 +104,21 @@ fn cells(choice: &Choice) -> [Cell; 4] {
 }
 
 fn explanation_json(explanation: &Explanation) -> Value {
-    let object = |choice: &Choice| {
-        let bindings = choice.bindings.iter();
-        let bindings = bindings.map(|(name, value)| (name.clone(), value.to_string().into()));
-        json!({
-            "head": choice.head.as_ref().map(ToString::to_string),
-            "probability": choice.probability,
-            "clause": choice.clause,
-            "place": choice.place,
-            "bindings": bindings.collect::<Map<String, Value>>(),
-        })
-    };
     json!({
         "probability": explanation.probability,
         "log_probability": explanation.log_probability,
-        "choices": explanation.choices.iter().map(object).collect::<Vec<_>>(),
+        "choices": explanation.choices.iter().map(choice_json).collect::<Vec<_>>(),
+    })
+}
+
+pub(super) fn choice_json(choice: &Choice) -> Value {
+    let bindings = choice.bindings.iter();
+    let bindings = bindings.map(|(name, value)| (name.clone(), value.to_string().into()));
+    json!({
+        "head": choice.head.as_ref().map(ToString::to_string),
+        "probability": choice.probability,
+        "clause": choice.clause,
+        "place": choice.place,
+        "bindings": bindings.collect::<Map<String, Value>>(),
     })
 }

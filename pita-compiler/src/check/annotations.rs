@@ -1,7 +1,7 @@
 //! The probabilities of a clause's heads.
 
 use super::arithmetic::constant;
-use super::program::{Annotation, Chooses, Param};
+use super::program::{Annotation, Chooses, Param, Spelling};
 use super::{Checker, Result, refused, remainder};
 use crate::term::{Kind, Term};
 
@@ -19,7 +19,7 @@ impl Checker<'_> {
             let annotation = self.annotation(term)?;
             sum += match annotation {
                 Annotation::Constant(value) => value,
-                Annotation::Named(index) => self.params[index].value,
+                Annotation::Named(index) | Annotation::Keyed(index, _) => self.params[index].value,
                 Annotation::Computed(_) => 0.0,
             };
             if sum > 1.0 + EXCESS {
@@ -41,6 +41,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn annotation(&mut self, term: Term) -> Result<Annotation> {
+        if let Some(&learnable) = self.param_terms.get(&term) {
+            return Ok(learnable);
+        }
         if let Some(value) = constant(&self.text.terms, term) {
             return self.probability(value, term).map(Annotation::Constant);
         }
@@ -60,7 +63,7 @@ impl Checker<'_> {
         Ok(Annotation::Computed(term))
     }
 
-    fn probability(&mut self, value: f64, term: Term) -> Result<f64> {
+    pub(super) fn probability(&mut self, value: f64, term: Term) -> Result<f64> {
         if let Some(probability) = within_range(value) {
             return Ok(probability);
         }
@@ -84,7 +87,11 @@ impl Checker<'_> {
         let index = *self.param_numbers.entry(name).get_or_insert(self.params.len());
         if index == self.params.len() {
             let first = value.map(|value| within_range(value).unwrap_or(value));
-            self.params.push(Param { name, value: first.unwrap_or(0.0) });
+            self.params.push(Param {
+                name,
+                value: first.unwrap_or(0.0),
+                spelling: Spelling::Named,
+            });
         }
         let Some(value) = value else { return self.fail(written, PARAM_FORM) };
         let (value, first) = (self.probability(value, written)?, self.params[index].value);
@@ -93,6 +100,7 @@ impl Checker<'_> {
             let message = format!("the parameter `{name}` already has the probability {first}");
             return self.fail(written, message);
         }
+        self.param_terms.insert(written, Annotation::Named(index));
         Ok(Annotation::Named(index))
     }
 }

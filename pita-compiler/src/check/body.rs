@@ -239,6 +239,7 @@ impl Body<'_, '_> {
             if let Some(extra) = dialect::closure(text, arity).or(builtins::closure(text, arity)) {
                 self.closure(self.checker.text.terms.args(term)[0], extra)?;
             }
+            self.evidence_of_subquery(term)?;
         }
         Ok(Goal::Call(Call { pred, term }))
     }

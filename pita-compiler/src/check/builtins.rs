@@ -4,7 +4,7 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::ops::RangeInclusive;
 
 use pita_syntax::Type;
-use pita_syntax::natives::Native;
+use pita_syntax::natives::{Control, Native};
 
 use crate::term::Term;
 
@@ -94,6 +94,7 @@ impl Builtin {
 pub(super) fn native(name: &str, arity: usize) -> Option<&'static str> {
     match name {
         "call" if CALL.contains(&arity) => Some("call"),
+        "$subquery" => Control::named(name, arity).map(Control::name),
         _ => Native::named(name, arity).map(Native::name),
     }
 }
@@ -122,6 +123,7 @@ pub(super) fn closure(name: &str, arity: usize) -> Option<usize> {
         ("include" | "exclude" | "partition", _) => Some(1),
         ("convlist", _) => Some(2),
         ("predsort", _) => Some(3),
+        ("subquery" | "prob", 2 | 3) => Some(0),
         _ => None,
     }
 }

@@ -63,7 +63,9 @@ impl Checker<'_> {
         let mut annotations = annotations.collect::<Result<Vec<_>>>()?;
         let value = |annotation: &Annotation| match *annotation {
             Annotation::Constant(value) => Some(value),
-            Annotation::Named(index) => Some(self.params[index].value),
+            Annotation::Named(index) | Annotation::Keyed(index, _) => {
+                Some(self.params[index].value)
+            }
             Annotation::Computed(_) => None,
         };
         let sum: Option<f64> = annotations.iter().map(value).sum();

@@ -10,7 +10,7 @@ const MAX_DECLARED_ARITY: i64 = 1024;
 /// What a directive turned out to be.
 pub(super) enum Directive {
     Declaration,
-    /// A goal, which ProbLog runs while the program loads.
+    /// A goal: a constraint on abduction, or else one that ProbLog runs while the program loads.
     Goal,
 }
 
@@ -19,6 +19,8 @@ enum Declared {
     Input,
     Dynamic,
     Exhaustive,
+    Learnable,
+    Variable,
 }
 
 impl Checker<'_> {
@@ -32,6 +34,8 @@ impl Checker<'_> {
             ("input", [_, ..]) => self.declare_all(&args, Declared::Input),
             ("dynamic", [_, ..]) => self.declare_all(&args, Declared::Dynamic),
             ("exhaustive", [_, ..]) => self.declare_all(&args, Declared::Exhaustive),
+            ("learnable", [_, ..]) => self.declare_all(&args, Declared::Learnable),
+            ("variable", [_, ..]) => self.declare_all(&args, Declared::Variable),
             ("rust", &[signature, path]) => self.function(signature, path),
             ("rust", _) => self.fail(directive, FUNCTION_FORM),
             ("use_module", &[file, ref imports @ ..]) if imports.len() < 2 => {
@@ -55,7 +59,7 @@ impl Checker<'_> {
             ("pita" | "mc" | "kbest" | "viterbi" | "pitaind", [])
             | ("discontiguous" | "multifile" | "public" | "meta_predicate" | "action", [_, ..])
             | ("use_rendering" | "style_check", [_, ..]) => Ok(()),
-            _ if self.is_problog() && dialect::can_run(name) => {
+            _ if self.has_abducibles || self.is_problog() && dialect::can_run(name) => {
                 return Ok(Directive::Goal);
             }
             _ => {
@@ -90,11 +94,32 @@ impl Checker<'_> {
                     let (name, arity) = self.indicator(item)?;
                     self.define(Scope::Program, name, arity, item)?
                 };
-                self.predicates[pred.index()].input |= declared == Declared::Input;
-                self.predicates[pred.index()].exhaustive |= declared == Declared::Exhaustive;
+                let predicate = &mut self.predicates[pred.index()];
+                predicate.input |= declared == Declared::Input;
+                predicate.exhaustive |= declared == Declared::Exhaustive;
+                predicate.learnable |= declared == Declared::Learnable;
+                predicate.variable |= declared == Declared::Variable;
+                if !matches!(declared, Declared::Input | Declared::Dynamic) {
+                    self.described.push((pred, item));
+                }
             }
         }
         Ok(())
+    }
+
+    /// A declaration of a misspelt predicate would do nothing, in silence.
+    pub(super) fn warn_of_idle_declarations(&mut self) {
+        if self.described.is_empty() || self.text.diagnostics.has_errors() {
+            return;
+        }
+        let mut is_used: Vec<bool> = self.predicates.iter().map(|own| own.input).collect();
+        let heads = self.clauses.iter().flat_map(|clause| &clause.heads);
+        heads.for_each(|head| is_used[head.pred.index()] = true);
+        for (pred, item) in std::mem::take(&mut self.described) {
+            if !is_used[pred.index()] {
+                self.warn(item, "this predicate has no clause and is no input; is it misspelt?");
+            }
+        }
     }
 
     pub(super) fn indicator(&mut self, term: Term) -> Result<(Symbol, usize)> {

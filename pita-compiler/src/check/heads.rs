@@ -1,7 +1,8 @@
 //! The heads of a clause, in either notation, and what they choose.
 
 use super::grammar::Grammar;
-use super::program::{Annotation, Call, Choice, Chooses, Clause, Goal, Pred, Role};
+use super::program::{Annotation, Call, Choice, Chooses, Clause, Goal, Pred, Purpose, Role};
+use super::purposes::open_choice;
 use super::{Checker, Result, Scope, Stop, builtins, refused};
 use crate::read::Sentence;
 use crate::term::{Kind, Symbol, Term};
@@ -25,8 +26,9 @@ impl Checker<'_> {
     /// A clause with a mistake in its head keeps its body, which may hold more.
     pub(super) fn headed(&mut self, sentence: Sentence, scope: Scope) -> Headed {
         let Sentence { term, mut names, span } = sentence;
+        let (unmarked, outer) = self.unmarked(term);
         let terms = &mut self.text.terms;
-        let (head, body) = match (terms.kind(term), terms.args(term)) {
+        let (head, body) = match (terms.kind(unmarked), terms.args(unmarked)) {
             (Kind::Compound(Symbol::NECK | Symbol::ARROW), &[head, body]) => {
                 (Some(head), Some(body))
             }
@@ -40,7 +42,7 @@ impl Checker<'_> {
                     }
                 }
             }
-            _ => (Some(term), None),
+            _ => (Some(unmarked), None),
         };
         let in_library = matches!(scope, Scope::Library);
         let mut clause = Clause {
@@ -53,9 +55,14 @@ impl Checker<'_> {
             in_library,
         };
         let Some(written) = head else { return Headed { clause, body, objection: None } };
+        let (written, purpose) = match outer {
+            Purpose::Chance => self.unmarked(written),
+            _ => (written, outer),
+        };
+        let written = self.spelt_out(written, body.is_some());
         let checked = self
             .aggregate_head(written, body, &mut clause.names)
-            .and_then(|(head, body)| Ok((body, self.heads(head, scope, &mut clause)?)));
+            .and_then(|(head, body)| Ok((body, self.heads(head, scope, purpose, &mut clause)?)));
         let (body, objection) = checked.unwrap_or_else(|_| {
             self.excuse_all(written);
             (clause.heads, clause.choice) = (Vec::new(), None);
@@ -74,7 +81,13 @@ impl Checker<'_> {
     }
 
     /// Returns the goal that raises a deferred mistake, if there is one.
-    fn heads(&mut self, head: Term, scope: Scope, clause: &mut Clause) -> Result<Option<Goal>> {
+    fn heads(
+        &mut self,
+        head: Term,
+        scope: Scope,
+        purpose: Purpose,
+        clause: &mut Clause,
+    ) -> Result<Option<Goal>> {
         // The library defines the control constructs themselves.
         if clause.in_library && self.text.terms.binary(head, Symbol::COLON).is_none() {
             clause.heads.push(self.defined(head, scope)?);
@@ -90,7 +103,13 @@ impl Checker<'_> {
             clause.heads.push(Call { pred, ..call });
             match annotation {
                 Some(annotation) => annotations.push(annotation),
-                None if written.len() == 1 => return Ok(None),
+                None if written.len() == 1 && purpose == Purpose::Chance => return Ok(None),
+                None if written.len() == 1 && purpose == Purpose::MapQuery => {
+                    let message = "`map_query` marks a clause with probabilities, as in \
+                        `map_query 0.3::rain.`; without any such, MAP asks for the atoms of `query/1`";
+                    return self.fail(atom, message);
+                }
+                None if written.len() == 1 => {}
                 None => {
                     let message =
                         "each head of a disjunction needs a probability, as in `0.3::a; 0.7::b`";
@@ -99,6 +118,17 @@ impl Checker<'_> {
             }
             shown.push(if negated { self.negation_of(call) } else { call });
         }
+        if self.is_decision(&annotations) {
+            let purpose = match purpose {
+                Purpose::Chance => Purpose::Decision,
+                _ if annotations.is_empty() => Purpose::Assumption,
+                _ => return self.fail(head, "a decision cannot be `map_query` or `abducible` too"),
+            };
+            self.has_decisions |= purpose == Purpose::Decision;
+            clause.choice = Some(Choice { chooses: open_choice(shown.len()), shown, purpose });
+            return Ok(None);
+        }
+        self.add_learnable(&annotations, &shown, &clause.names)?;
         let chooses = match self.distribution(&annotations)? {
             Some(chooses) => Ok(chooses),
             None if shown.iter().any(|head| self.predicates[head.pred.index()].exhaustive) => {
@@ -117,7 +147,7 @@ impl Checker<'_> {
             }
             Err(reported) => return Err(reported),
         };
-        clause.choice = Some(Choice { chooses, shown });
+        clause.choice = Some(Choice { chooses, shown, purpose });
         Ok(objection)
     }
 

@@ -12,10 +12,13 @@ mod dialect;
 mod grammar;
 mod heads;
 mod imports;
+mod learnable;
 mod lints;
+mod listing;
 mod modules;
 mod names;
 mod program;
+mod purposes;
 mod questions;
 mod reflection;
 mod refused;
@@ -25,14 +28,14 @@ pub(crate) mod suggest;
 mod tests;
 mod unknown;
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 pub use builtins::{Builtin, Outcome};
 pub use columns::column_types;
 pub use deferred::DEFERRED;
 pub use program::{
     Aggregate, Annotation, Call, Case, Choice, Chooses, Clause, Control, Dialect, Function, Goal,
-    Param, Pred, Predicate, Program, Reach, Role,
+    Param, Pred, Predicate, Program, Purpose, Reach, Role, Spelling,
 };
 
 use crate::read::{Read, Sentence, Text};
@@ -66,6 +69,15 @@ struct Checker<'a> {
     clauses: Vec<Clause>,
     params: Vec<Param>,
     param_numbers: BySymbol<Option<usize>>,
+    /// The parameter that each of these terms, as it is written, is or holds the value of.
+    param_terms: HashMap<Term, Annotation>,
+    /// How many learnable annotations have had a head that prints so.
+    learnable_heads: HashMap<String, usize>,
+    /// Whether a directive that declares nothing is a constraint.
+    has_abducibles: bool,
+    has_decisions: bool,
+    /// The predicates that a directive says more of than that they exist, and where.
+    described: Vec<(Pred, Term)>,
     own: ByFunctor<Pred>,
     provided: ByFunctor<Pred>,
     outside: Shelf,
@@ -107,6 +119,11 @@ pub fn check_in(read: &mut Read, dialect: Dialect) -> Program {
         clauses: Vec::new(),
         params: Vec::new(),
         param_numbers: BySymbol::default(),
+        param_terms: HashMap::new(),
+        learnable_heads: HashMap::new(),
+        has_abducibles: false,
+        has_decisions: false,
+        described: Vec::new(),
         own: ByFunctor::default(),
         provided: ByFunctor::default(),
         outside: Shelf::default(),
@@ -126,19 +143,25 @@ pub fn check_in(read: &mut Read, dialect: Dialect) -> Program {
         any_goal: false,
         broken: false,
     };
-    checker.outside = checker.shelve(std::mem::take(&mut read.outside), Scope::Program);
-    let mut goals = Vec::new();
-    for directive in checker.choose_dialect(std::mem::take(&mut read.directives)) {
-        if let Ok(Directive::Goal) = checker.directive(directive.term) {
-            goals.push(directive);
+    checker.outside = checker.shelve(read.outside.clone(), Scope::Program);
+    let directives = checker.choose_dialect(std::mem::take(&mut read.directives));
+    checker.has_abducibles = read.clauses.iter().any(|clause| checker.is_abducible(clause.term));
+    let (mut declarations, mut goals) = (Vec::new(), Vec::new());
+    for directive in directives {
+        match checker.directive(directive.term) {
+            Ok(Directive::Goal) => goals.push(directive),
+            _ => declarations.push(directive),
         }
     }
     // The reader splits `:- A, B.` in two, which have one span and may share variables.
-    let goals: Vec<Sentence> =
-        goals.chunk_by(|a, b| a.span == b.span).map(|parts| checker.run_directive(parts)).collect();
-    let sentences = std::mem::take(&mut read.clauses).into_iter().chain(goals);
+    let goals = goals.chunk_by(|a, b| a.span == b.span).map(|parts| match checker.has_abducibles {
+        true => checker.constraint(parts),
+        false => checker.run_directive(parts),
+    });
+    let mut sentences = std::mem::take(&mut read.clauses);
+    sentences.extend(goals);
     let mut headed: Vec<_> =
-        sentences.map(|sentence| checker.headed(sentence, Scope::Program)).collect();
+        sentences.iter().map(|sentence| checker.headed(sentence.clone(), Scope::Program)).collect();
     for (name, arity) in checker.own.keys().to_vec() {
         checker.own_predicate(name, arity);
     }
@@ -146,6 +169,8 @@ pub fn check_in(read: &mut Read, dialect: Dialect) -> Program {
     checker.extend_aggregate_library();
     headed.into_iter().for_each(|headed| checker.clause(headed, Scope::Program));
     checker.check_waiting();
+    let listing = checker.listing(&declarations, &sentences, &read.outside);
+    drop(sentences);
     if checker.any_goal {
         checker.provide_for_any_goal();
         checker.check_waiting();
@@ -153,13 +178,14 @@ pub fn check_in(read: &mut Read, dialect: Dialect) -> Program {
     if checker.text.diagnostics.has_errors() {
         checker.define_guessed(&read.guessed);
     }
+    checker.warn_of_idle_declarations();
     checker.describe_program();
     checker.define_blocked();
     checker.rename_replaced();
     let control =
         Control { once: checker.native("$once", 1), aggregate: checker.native("$aggregate", 3) };
     let Checker { predicates, clauses, params, dialect, .. } = checker;
-    Program { dialect, predicates, clauses, params, control }
+    Program { dialect, predicates, clauses, params, control, listing }
 }
 
 impl Checker<'_> {
@@ -203,6 +229,7 @@ impl Checker<'_> {
             let _ = checker.question(head.term);
         }
         self.can_wait = false;
+        let _ = self.set_intervention_apart(&mut clause, body);
         if let Some(objection) = objection {
             clause.body = Goal::And(vec![clause.body, objection]);
         }

@@ -20,6 +20,13 @@ pub(super) struct Modules {
     versions: HashMap<(File, Pred), Pred>,
 }
 
+impl Modules {
+    /// Whether any module has its own version of a predicate.
+    pub fn keep_any_apart(&self) -> bool {
+        !self.versions.is_empty()
+    }
+}
+
 impl Checker<'_> {
     fn file_of(&self, term: Term) -> File {
         self.text.sources.of(self.text.terms.span(term)).base

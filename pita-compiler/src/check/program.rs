@@ -1,6 +1,7 @@
 //! A checked program: every name resolved, every control construct recognised.
 
 pub use pita_syntax::Dialect;
+pub use pita_syntax::image::Purpose;
 
 use super::builtins::Builtin;
 use crate::term::{Symbol, Term, Terms, Var};
@@ -54,12 +55,28 @@ pub struct Predicate {
     pub columns: Option<Term>,
     /// Whether a choice with one of its atoms for a head always picks a head.
     pub exhaustive: bool,
+    /// Whether the constant annotations of its clauses are only where learning starts.
+    pub learnable: bool,
+    /// Whether its atoms that differ only in their last argument are the states of one variable.
+    pub variable: bool,
+    /// Whether its double recursion has been made linear.
+    pub linearised: bool,
 }
 
 impl Predicate {
     /// One of which nothing is declared.
     pub fn new(name: Symbol, arity: usize, role: Role) -> Self {
-        Self { name, arity, role, input: false, columns: None, exhaustive: false }
+        Self {
+            name,
+            arity,
+            role,
+            input: false,
+            columns: None,
+            exhaustive: false,
+            learnable: false,
+            variable: false,
+            linearised: false,
+        }
     }
 }
 
@@ -75,6 +92,8 @@ pub enum Annotation {
     Constant(f64),
     /// An index into [`Program::params`].
     Named(usize),
+    /// The same index, and a term whose every instance learns a value of its own.
+    Keyed(usize, Term),
     /// An expression, evaluated for each grounding.
     Computed(Term),
 }
@@ -84,6 +103,7 @@ pub struct Choice {
     pub chooses: Chooses,
     /// The heads as a printed choice shows them, whichever predicates come to derive them.
     pub shown: Vec<Call>,
+    pub purpose: Purpose,
 }
 
 pub enum Chooses {
@@ -135,10 +155,23 @@ pub struct Clause {
     pub in_library: bool,
 }
 
-/// An annotation with a name, which every clause that uses the name shares.
+/// An annotation that can change: one with a name, which every clause that uses the name shares, or
+/// a learnable one, which is named after its head.
 pub struct Param {
     pub name: Symbol,
     pub value: f64,
+    pub spelling: Spelling,
+}
+
+/// How a parameter is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spelling {
+    /// `param(name, 0.3)`.
+    Named,
+    /// `t(0.3)`, or a constant of a learnable predicate.
+    Start,
+    /// `t(_)`.
+    Unknown,
 }
 
 /// The runtime's predicates that control constructs are lowered to.
@@ -154,6 +187,8 @@ pub struct Program {
     pub clauses: Vec<Clause>,
     pub params: Vec<Param>,
     pub control: Control,
+    /// See [`pita_syntax::image::listing`]. It is empty if there is nothing to learn.
+    pub listing: String,
 }
 
 /// How far the binding of a variable at one occurrence can reach.

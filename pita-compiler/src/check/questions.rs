@@ -1,4 +1,6 @@
-//! The heads `query/1` and `evidence/1,2`, whose argument is a goal that the runtime calls by name.
+//! Goals that the runtime calls by name: those of `query/1`, `evidence/1,2`, `utility/2` and subqueries.
+
+use pita_syntax::natives::INTERVENTION;
 
 use super::Result;
 use super::body::Body;
@@ -26,13 +28,42 @@ impl Body<'_, '_> {
         true
     }
 
+    /// Checks the evidence of a call, if that is one of `subquery/3` or `prob/3`.
+    pub(super) fn evidence_of_subquery(&mut self, call: Term) -> Result<()> {
+        let terms = &self.checker.text.terms;
+        let goals = match terms.parts(call) {
+            Some(("prob", &[_, evidence, _])) => vec![evidence],
+            Some(("subquery", &[_, _, list])) => {
+                let (mut goals, tail) = terms.cells(list);
+                if terms.var(tail).is_some() {
+                    goals.push(tail);
+                } else if terms.items(tail).is_none() {
+                    return self
+                        .checker
+                        .fail(list, "the evidence of a subquery is a list of goals");
+                }
+                goals
+            }
+            _ => return Ok(()),
+        };
+        goals.into_iter().try_for_each(|goal| self.closure(goal, 0))
+    }
+
     pub(super) fn question(&mut self, head: Term) -> Result<()> {
         let terms = &self.checker.text.terms;
-        let (Some(("query" | "evidence", &[mut goal])) | Some(("evidence", &[mut goal, _]))) =
-            terms.parts(head)
-        else {
-            return Ok(());
+        let mut goal = match terms.parts(head) {
+            Some(("query" | "evidence" | INTERVENTION, &[goal]) | ("evidence", &[goal, _])) => {
+                self.checker.intervention(head).unwrap_or(goal)
+            }
+            // Without decisions it is a predicate like any other.
+            Some(("utility", &[goal, _])) if self.checker.has_decisions => goal,
+            _ => return Ok(()),
         };
+        let is_forced = self.checker.intervention(head).is_some()
+            || terms.parts(head).is_some_and(|(name, _)| name == INTERVENTION);
+        if is_forced && !terms.is_ground(goal) {
+            return self.checker.fail(goal, "an intervention names one atom, with no variable");
+        }
         while let Some(("\\+" | "not", &[negated])) = terms.parts(goal) {
             goal = negated;
         }

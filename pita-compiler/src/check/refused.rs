@@ -20,9 +20,9 @@ const GOALS: &[(&str, &str)] = &[
          argument for the trial, as in `toss(N,h):0.5 ; toss(N,t):0.5.`",
     ),
     (
-        "prob subquery mc_* abd_prob dt_solve kbest viterbi prob_meta",
-        "a probability belongs to all worlds, not to the one that a clause runs in; ask the model \
-         from Rust, and pass the result back as an input fact or a named annotation",
+        "mc_* abd_prob dt_solve kbest viterbi prob_meta",
+        "this is a question for the model or the command; a body can only ask for a probability, \
+         with `subquery(Goal, P)`",
     ),
     (
         "random random_* maybe",
@@ -62,7 +62,7 @@ const CONTINUOUS: &str = "gaussian normal beta gamma dirichlet exponential logno
 const UNBOUNDED: &str = "poisson geometric binomial multinomial negative_binomial pascal val user";
 
 /// The built-ins of ProbLog that its dialect lacks.
-const PROBLOGS: &str = "subquery* seq set_state reset_state check_state print_state \
+const PROBLOGS: &str = "subquery subquery_in_scope seq set_state reset_state check_state print_state \
     create_scope find_scope call_in_scope condition probabilityX sample_uniform1 dbg_printdb \
     consult use_module module unknown [|]";
 
@@ -87,18 +87,12 @@ pub(super) fn goal(name: &str) -> Option<&'static str> {
 /// Why a clause with this head, or with this as its principal functor, is refused.
 pub(super) fn head(name: &str, arity: usize) -> Option<&'static str> {
     Some(match (name, arity) {
-        ("abducible", 1) => {
-            "`abducible` is not supported; give the atom a probability, and ask `mpe` from Rust"
-        }
-        ("map_query", 1) => "`map_query` is not supported; remove it, and ask `mpe` from Rust",
+        ("abducible" | "map_query", 1) => "this word stands once, before all of a clause's heads",
         ("~" | ":=" | "~=", 2) => {
             "distributional clauses are not supported; write an annotated disjunction, or \
              `name(X):discrete(X, [a:0.3, b:0.7])`"
         }
-        ("=>", 2) => {
-            "`=>` (a utility, or a rule that commits) is not supported; write a rule with `:-`, \
-             and weigh probabilities in Rust"
-        }
+        ("=>", 2) => "`=>` gives a goal a utility, which is a number; a rule is written with `:-`",
         ("->" | "*->", 2) => "a head cannot be an if-then-else; a rule is written `head :- body`",
         (",", 2) => "a head is one atom, or annotated atoms between `;`; is this `,` a full stop?",
         _ => return None,
@@ -108,12 +102,7 @@ pub(super) fn head(name: &str, arity: usize) -> Option<&'static str> {
 /// Why this term cannot be an annotation.
 pub(super) fn annotation(name: &str, arity: usize) -> Option<String> {
     Some(match (name, arity) {
-        ("?", 0) => "decisions (`?::`) are not supported; declare the atom as an `input`, and \
-            compare its settings from Rust"
-            .to_owned(),
-        ("t", 1..) => "learnable annotations (`t(...)`) are not supported; write \
-            `param(name, 0.5)` and fit it with `gradient`"
-            .to_owned(),
+        ("?", 0) => "the heads of a decision all have `?`, and none has a probability".to_owned(),
         ("uniform", 2) => return None,
         (_, 2..) if lists(CONTINUOUS, name) => format!(
             "`{name}` is a continuous distribution, and only finite choices are supported; cut \

@@ -6,7 +6,7 @@ use pita_syntax::image::{
 };
 
 use super::interner::{Interner, Slots};
-use crate::check::{Annotation, Choice, Chooses, Clause};
+use crate::check::{Annotation, Choice, Chooses, Clause, Purpose, Spelling};
 use crate::plan::{Plan, Rule, Step};
 use crate::read::Text;
 use crate::term::Operators;
@@ -22,6 +22,8 @@ pub(super) struct ImageWriter<'a> {
     /// The words of each predicate's entries, until they move to `words`.
     entries: Vec<Vec<u32>>,
     predicates: Vec<PredicateRecord>,
+    /// See [`Header::marked`].
+    marked: Vec<u32>,
     /// The file of the last clause: the start of its source, and its name.
     last_file: Option<(u32, Id)>,
 }
@@ -39,6 +41,7 @@ impl<'a> ImageWriter<'a> {
             sources: String::new(),
             entries: vec![Vec::new(); plan.program.predicates.len()],
             predicates: Vec::new(),
+            marked: Vec::new(),
             last_file: None,
         }
     }
@@ -52,7 +55,9 @@ impl<'a> ImageWriter<'a> {
         let is_certain_fact = rule.key.is_none() && rule.steps.is_empty();
         let clause =
             if is_certain_fact { ClauseId::NONE } else { self.clause(rule, slots, &rule.steps) };
-        let lone_probability = match rule.chooses(&self.plan.program.clauses[rule.clause]) {
+        let written = &self.plan.program.clauses[rule.clause];
+        let lone_probability = match rule.chooses(written) {
+            _ if purpose(rule, written) != Purpose::Chance => None,
             Some(Chooses::Head { annotations, rest: None }) => match annotations[..] {
                 [Annotation::Constant(p)] if 0.0 < p && p < 1.0 && rule.steps.is_empty() => Some(p),
                 _ => None,
@@ -81,7 +86,9 @@ impl<'a> ImageWriter<'a> {
         let (file, line) = self.place(clause);
         let key = rule.key.as_deref().unwrap_or_default();
         let id = ClauseId(self.offset());
-        ClauseRecord { file, line, source, heads, body, rest, variables: key.len() as u32 }
+        let (variables, purpose) = (key.len() as u32, purpose(rule, clause));
+        self.marked.extend((purpose != Purpose::Chance || has_param(rule, clause)).then_some(id.0));
+        ClauseRecord { file, line, source, heads, body, rest, variables, purpose }
             .write(&mut self.words);
         for var in key {
             self.words.push(self.interner.atom(clause.names[var.index()]).0);
@@ -96,6 +103,10 @@ impl<'a> ImageWriter<'a> {
                 Chooses::Head { annotations, .. } => match annotations[position] {
                     Annotation::Constant(value) => image::Annotation::Fixed(value),
                     Annotation::Named(index) => image::Annotation::Named(index as u32),
+                    Annotation::Keyed(index, key) => {
+                        let key = self.interner.id(key, slots);
+                        image::Annotation::Keyed { param: index as u32, key }
+                    }
                     Annotation::Computed(_) => image::Annotation::Computed,
                 },
                 Chooses::Value { .. } => image::Annotation::Computed,
@@ -178,12 +189,18 @@ impl<'a> ImageWriter<'a> {
         let program = &self.plan.program;
         let mut params = vec![program.params.len() as u32];
         for param in &program.params {
-            ParamRecord { name: self.interner.atom(param.name), value: param.value }
+            let is_guess = param.spelling == Spelling::Unknown;
+            ParamRecord { name: self.interner.atom(param.name), value: param.value, is_guess }
                 .write(&mut params);
         }
+        let marked = Stretch { start: self.offset(), count: self.marked.len() as u32 };
+        self.words.append(&mut self.marked);
+        let listing =
+            Stretch { start: self.sources.len() as u32, count: program.listing.len() as u32 };
+        self.sources += &program.listing;
         let (sections, sources) = (self.offset(), self.interner.names.len() as u32);
         let mut header = Vec::new();
-        Header { dialect: program.dialect, sections, sources }.write(&mut header);
+        Header { dialect: program.dialect, sections, sources, marked, listing }.write(&mut header);
         self.words[..header.len()].copy_from_slice(&header);
 
         self.interner.write_sections(&mut self.words);
@@ -193,4 +210,13 @@ impl<'a> ImageWriter<'a> {
         let bytes: Vec<[u8; 4]> = self.words.into_iter().map(u32::to_le_bytes).collect();
         (self.interner.names + &self.sources, bytes.into_flattened())
     }
+}
+
+fn purpose(rule: &Rule, clause: &Clause) -> Purpose {
+    rule.key.as_ref().and(clause.choice.as_ref()).map_or(Purpose::Chance, |choice| choice.purpose)
+}
+
+fn has_param(rule: &Rule, clause: &Clause) -> bool {
+    let Some(Chooses::Head { annotations, .. }) = rule.chooses(clause) else { return false };
+    annotations.iter().any(|own| matches!(own, Annotation::Named(_) | Annotation::Keyed(..)))
 }

@@ -88,6 +88,8 @@ fn flags(predicate: &Predicate, traits: Traits) -> Flags {
     flags.set(Flags::UNCONDITIONAL, traits.unconditional);
     flags.set(Flags::INPUT, predicate.input);
     flags.set(Flags::EXHAUSTIVE, predicate.exhaustive);
+    flags.set(Flags::VARIABLE, predicate.variable);
+    flags.set(Flags::LINEARISED, predicate.linearised);
     flags.set(Flags::HIDDEN, !matches!(predicate.role, Role::Own | Role::Function(_)));
     flags.set(Flags::NATIVE, matches!(predicate.role, Role::Native(_)));
     flags.set(Flags::ONE_PROOF, matches!(predicate.role, Role::Condition));

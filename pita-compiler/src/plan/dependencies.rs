@@ -111,9 +111,13 @@ pub(super) fn control(predicate: &Predicate) -> Option<Control> {
 fn own_traits(predicate: &Predicate) -> Traits {
     let control = control(predicate);
     Traits {
-        uncertain: predicate.input || control.is_some_and(|it| it != Control::Possible),
+        uncertain: predicate.input
+            || control.is_some_and(|it| !matches!(it, Control::Possible | Control::Subquery)),
         builds: matches!(predicate.role, Role::Native(_) | Role::Function(_)),
-        calls_any_goal: matches!(control, Some(Control::Call | Control::Possible)),
+        calls_any_goal: matches!(
+            control,
+            Some(Control::Call | Control::Possible | Control::Subquery)
+        ),
         ..Traits::default()
     }
 }

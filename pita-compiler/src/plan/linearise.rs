@@ -165,6 +165,7 @@ impl Closure {
         terms: &mut Terms,
     ) -> Vec<Rule> {
         let Self { clause, head, step, .. } = self;
+        predicates[head.pred.index()].linearised = true;
         let copy = |to: Pred, from: Pred| {
             let steps = vec![Step::Call(Call { pred: from, ..head })];
             Rule { clause, heads: vec![Call { pred: to, ..head }], steps, key: None }

@@ -122,7 +122,10 @@ impl Lowering<'_> {
             Some(Chooses::Value { list, .. }) => vec![*list],
             Some(Chooses::Head { annotations, .. }) => annotations
                 .iter()
-                .filter_map(|a| if let Annotation::Computed(term) = a { Some(*term) } else { None })
+                .filter_map(|annotation| match *annotation {
+                    Annotation::Computed(term) | Annotation::Keyed(_, term) => Some(term),
+                    _ => None,
+                })
                 .collect(),
         }
     }

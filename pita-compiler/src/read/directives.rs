@@ -165,8 +165,7 @@ impl Reader {
             let span = terms.span(file);
             if let Some(("library", [_])) = terms.parts(file) {
                 let args: Vec<Term> = [file].into_iter().chain(imports).collect();
-                let directive = self.text.terms.named("use_module", &args, span);
-                self.pass_on(directive, span);
+                self.declare("use_module", &args, span);
                 continue;
             }
             let name =

@@ -99,7 +99,7 @@ impl<'a> Lexer<'a> {
                 self.at += 1;
                 Lexeme::FullStop
             }
-            // The `?` of a decision, `?::a`, which the checker then refuses by name.
+            // The `?` of a decision, `?::a`.
             b'?' if self.byte(1) == b':' => self.single(symbols),
             b'!' | b';' => self.single(symbols),
             byte if is_symbol_char(byte as char) => {

@@ -321,15 +321,10 @@ impl Reader {
         for term in self.text.terms.operands(sentence.term, Symbol::COMMA) {
             match self.directive(term, folder) {
                 Ok(true) => {}
-                Ok(false) => self.pass_on(term, sentence.span),
+                Ok(false) => self.directives.push(Sentence { term, ..sentence.clone() }),
                 Err(diagnostic) => self.text.diagnostics.push(diagnostic),
             }
         }
-    }
-
-    /// Leaves a directive to the checker, which needs no names for its variables.
-    fn pass_on(&mut self, term: Term, span: Span) {
-        self.directives.push(Sentence { term, names: Vec::new(), span });
     }
 
     /// Moves the clauses at these ascending indices to `outside`.

@@ -105,11 +105,22 @@ impl Reader {
     /// Does what `:- input(name/arity).` does.
     pub fn declare_input(&mut self, name: &str, arity: usize) {
         let span = self.empty_source(named(&format!("<input {name}/{arity}>")));
+        self.declare_predicate("input", name, arity, span);
+    }
+
+    /// Does what `:- directive(name/arity).` does.
+    pub(super) fn declare_predicate(
+        &mut self,
+        directive: &str,
+        name: &str,
+        arity: usize,
+        span: Span,
+    ) {
         let terms = &mut self.text.terms;
         let arity = terms.leaf(Kind::Int(arity.try_into().unwrap_or(i64::MAX)), span);
         let name = terms.named(name, &[], span);
         let indicator = terms.apply(Symbol::SLASH, &[name, arity], span);
-        self.declare("input", &[indicator], span);
+        self.declare(directive, &[indicator], span);
     }
 
     /// Does what `:- rust(signature, _).` does, in place of any such directive that the program has
@@ -138,7 +149,7 @@ impl Reader {
         self.text.terms.functor(signature.term)
     }
 
-    fn declare(&mut self, name: &str, args: &[Term], span: Span) {
+    pub(super) fn declare(&mut self, name: &str, args: &[Term], span: Span) {
         let term = self.text.terms.named(name, args, span);
         self.directives.push(Sentence { term, names: Vec::new(), span });
     }

@@ -43,6 +43,7 @@ impl Syntax {
 }
 
 /// A term that a full stop ends: a clause or a directive.
+#[derive(Clone)]
 pub struct Sentence {
     pub term: Term,
     /// The name of each variable.

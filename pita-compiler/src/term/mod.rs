@@ -13,7 +13,7 @@ pub use symbols::{BySymbol, Symbol, Symbols};
 use crate::text::Span;
 
 /// A term in a [`Terms`] arena.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term(pub u32);
 
 /// A variable, numbered within its clause.

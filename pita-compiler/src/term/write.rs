@@ -1,6 +1,6 @@
 //! Terms as text that reads back as the same term.
 
-use pita_syntax::operators::{Fixity, Operator};
+use pita_syntax::operators::{Fixity, Operator, printed};
 use pita_syntax::write::{self, Node, Printable, Spacing};
 
 use super::{Kind, Operators, Symbol, Term, Terms};
@@ -8,8 +8,25 @@ use super::{Kind, Operators, Symbol, Term, Terms};
 impl Terms {
     /// `names` holds the name of each variable of the term's clause.
     pub fn write(&self, term: Term, operators: &Operators, names: &[Symbol]) -> String {
-        let clause = Clause { terms: self, operators, names };
+        self.write_with(term, operators, names, &|_| None)
+    }
+
+    /// [`Self::write`], with a variable of the name that `stand_in` gives in place of some parts.
+    pub fn write_with(
+        &self,
+        term: Term,
+        operators: &Operators,
+        names: &[Symbol],
+        stand_in: StandIn<'_>,
+    ) -> String {
+        let clause = Clause { terms: self, operators: Some(operators), names, stand_in };
         write::write(Part { clause: &clause, term }, Spacing::Clause, usize::MAX)
+    }
+
+    /// A term as the runtime prints it.
+    pub fn write_plainly(&self, term: Term, names: &[Symbol]) -> String {
+        let clause = Clause { terms: self, operators: None, names, stand_in: &|_| None };
+        write::write(Part { clause: &clause, term }, Spacing::Tight, usize::MAX)
     }
 
     /// A name, in quotes if it needs them.
@@ -23,9 +40,13 @@ impl Terms {
     }
 }
 
+type StandIn<'a> = &'a dyn Fn(Term) -> Option<String>;
+
 struct Clause<'a> {
     terms: &'a Terms,
-    operators: &'a Operators,
+    /// The program's, or else those that the runtime prints with.
+    operators: Option<&'a Operators>,
+    stand_in: StandIn<'a>,
     names: &'a [Symbol],
 }
 
@@ -37,7 +58,10 @@ struct Part<'a> {
 
 impl<'a> Printable<'a> for Part<'a> {
     fn node(self) -> Node<'a> {
-        let Clause { terms, names, .. } = *self.clause;
+        let Clause { terms, names, stand_in, .. } = *self.clause;
+        if let Some(name) = stand_in(self.term) {
+            return Node::Var(name.into());
+        }
         let text = |symbol| terms.symbols.text(symbol);
         match terms.kind(self.term) {
             Kind::Var(var) => Node::Var(match names.get(var.index()) {
@@ -60,6 +84,6 @@ impl<'a> Printable<'a> for Part<'a> {
         let Clause { terms, operators, .. } = *self.clause;
         let (symbol, _) = terms.functor(self.term)?;
         debug_assert_eq!(terms.symbols.text(symbol), name);
-        operators.get(symbol, fixity)
+        operators.map_or_else(|| printed(name, fixity), |own| own.get(symbol, fixity))
     }
 }

@@ -6,7 +6,7 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use super::names::{function_name, identifiers};
 use super::values::number;
 use crate::block::{Module, SourceMap};
-use pita_compiler::check::{Function, Program, Role, column_types};
+use pita_compiler::check::{Function, Program, Role, Spelling, column_types};
 use pita_compiler::read::Text;
 use pita_compiler::term::Terms;
 use pita_compiler::text::Diagnostic;
@@ -43,10 +43,11 @@ pub(super) fn public_items(program: &Program, terms: &Terms) -> TokenStream {
             }
         });
     }
-    let names: Vec<_> = program.params.iter().map(|p| (terms.symbols.text(p.name), 0)).collect();
+    let named = program.params.iter().enumerate().filter(|own| own.1.spelling == Spelling::Named);
+    let names: Vec<_> = named.clone().map(|(_, p)| (terms.symbols.text(p.name), 0)).collect();
     let constants = identifiers(&names);
-    let indices = (0..names.len()).map(number);
-    let docs = program.params.iter().map(|param| format!("Starts at {}.", param.value));
+    let indices = named.clone().map(|(index, _)| number(index));
+    let docs = named.map(|(_, param)| format!("Starts at {}.", param.value));
     items.extend(quote! {
         /// The annotations that the program names.
         pub mod param {

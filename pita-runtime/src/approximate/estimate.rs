@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use super::sampler::Sampler;
+use super::sampler::{Sampler, both, count};
 use crate::error::{Error, ErrorKind, Result};
-use crate::formula::{Formula, LANES, Lanes};
+use crate::formula::{Formula, LANES};
 use crate::limits::Budget;
+use crate::wide::Wide;
 
 /// A probability estimated by sampling. See [`Model::estimate`](crate::Model::estimate).
 ///
@@ -31,7 +32,8 @@ pub struct Estimate {
     pub lower: f64,
     /// The upper end of that interval.
     pub upper: f64,
-    /// The samples that agreed with the evidence. Only these count.
+    /// The samples that agreed with the evidence. Only these count. Of weighted samples, it is their
+    /// effective number.
     pub samples: u64,
 }
 
@@ -46,9 +48,9 @@ impl fmt::Display for Estimate {
 }
 
 impl Estimate {
-    fn of(successes: u64, samples: u64) -> Self {
+    /// From `k` successes in `n` samples, which need not be whole numbers.
+    fn of(k: f64, n: f64) -> Self {
         const Z: f64 = 1.959_963_984_540_054;
-        let (k, n) = (successes as f64, samples as f64);
         let end = |k: f64, sign: f64| {
             (k + Z * Z / 2.0 + sign * Z * (k * (n - k) / n + Z * Z / 4.0).sqrt()) / (n + Z * Z)
         };
@@ -57,9 +59,49 @@ impl Estimate {
         Self {
             mean: k / n,
             std_error: (p * (1.0 - p) / n).sqrt(),
-            lower: if successes == 0 { 0.0 } else { end(k - 0.5, -1.0) },
-            upper: if successes == samples { 1.0 } else { end(k + 0.5, 1.0) },
-            samples,
+            lower: if k <= 0.5 { 0.0 } else { end(k - 0.5, -1.0) },
+            upper: if k >= n - 0.5 { 1.0 } else { end(k + 0.5, 1.0) },
+            samples: n.round() as u64,
+        }
+    }
+}
+
+/// The weights of some samples.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tally {
+    sum: Wide,
+    squares: Wide,
+}
+
+impl Tally {
+    pub fn add(&mut self, weight: Wide) {
+        (self.sum, self.squares) = (self.sum + weight, self.squares + weight * weight);
+    }
+
+    /// Adds so many samples of weight 1.
+    pub fn add_plain(&mut self, count: u64) {
+        let count = Wide::from(count as f64);
+        (self.sum, self.squares) = (self.sum + count, self.squares + count);
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.sum.is_zero()
+    }
+
+    /// The probability that is estimated if these are the successes among `all`.
+    pub fn among(self, all: Self) -> Estimate {
+        let mean = (self.sum / all.sum).to_f64().min(1.0);
+        let effective = (all.sum * all.sum / all.squares).to_f64();
+        // The delta method's variance, which is the greater where the successes have the large weights.
+        let (own, total) = [self, all].map(|it| (it.squares / (all.sum * all.sum)).to_f64()).into();
+        let variance = own * (1.0 - 2.0 * mean) + total * mean * mean;
+        let samples = effective.min(mean * (1.0 - mean) / variance.abs()).max(1.0);
+        let samples =
+            if 0.0 < mean && mean < 1.0 && self.sum != self.squares { samples } else { effective };
+        Estimate {
+            mean,
+            samples: effective.round() as u64,
+            ..Estimate::of(mean * samples, samples)
         }
     }
 }
@@ -72,8 +114,6 @@ pub(crate) fn estimate(
     samples: u64,
     budget: &Budget,
 ) -> Result<Option<Estimate>> {
-    let both = |a: Lanes, b: Lanes| -> Lanes { std::array::from_fn(|i| a[i] & b[i]) };
-    let count = |worlds: Lanes| worlds.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
     let (mut agreeing, mut successes) = (0, 0);
     for done in (0..samples).step_by(64 * LANES) {
         budget.advance(done as usize, samples as usize);
@@ -93,9 +133,9 @@ pub(crate) fn estimate(
     }
     if agreeing == 0 {
         let message = format!(
-            "none of the {samples} samples agrees with the evidence, so it is impossible or needs a higher limit on samples"
+            "none of the {samples} samples agrees with the evidence, so it is impossible, or needs a higher limit on samples or `Model::estimates`"
         );
         return Err(Error::new(ErrorKind::ImpossibleEvidence, message));
     }
-    Ok(Some(Estimate::of(successes, agreeing)))
+    Ok(Some(Estimate::of(successes as f64, agreeing as f64)))
 }

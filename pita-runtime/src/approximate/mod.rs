@@ -3,10 +3,14 @@
 mod bounds;
 mod certificates;
 mod estimate;
+mod posterior;
 mod sampler;
+mod weighting;
 
 pub use bounds::Bounds;
 pub(crate) use bounds::tighten;
 pub use estimate::Estimate;
-pub(crate) use estimate::estimate;
-pub(crate) use sampler::{Sampler, first_world, in_world};
+pub(crate) use estimate::{Tally, estimate};
+pub(crate) use posterior::Posterior;
+pub(crate) use sampler::{Sampler, both, count, each_world, first_world, in_world};
+pub(crate) use weighting::Weighting;

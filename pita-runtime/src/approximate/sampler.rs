@@ -114,6 +114,13 @@ impl<'f> Sampler<'f> {
 
     /// Draws a batch of worlds and evaluates the formula in them.
     pub fn draw(&mut self, budget: &Budget) -> Result<()> {
+        self.draw_picks(budget)?;
+        self.worlds.evaluate(budget)
+    }
+
+    /// Draws only the variables, over whatever they were given since the last batch.
+    pub fn draw_picks(&mut self, budget: &Budget) -> Result<()> {
+        self.worlds.forget_assignments();
         for (values, generator) in self.values.iter().zip(&mut self.generators) {
             let mut open = [!0; LANES];
             for &(chance, gate) in values {
@@ -129,7 +136,7 @@ impl<'f> Sampler<'f> {
             wheel.draw(&mut self.worlds);
             budget.tick(64 * LANES * 16)?;
         }
-        self.worlds.evaluate(budget)
+        Ok(())
     }
 }
 
@@ -156,4 +163,23 @@ pub(crate) fn in_world(worlds: Lanes, world: usize) -> bool {
 
 pub(crate) fn first_world(worlds: Lanes) -> Option<usize> {
     (0..LANES).find(|&i| worlds[i] != 0).map(|i| i * 64 + worlds[i].trailing_zeros() as usize)
+}
+
+/// The worlds of a set, in order.
+pub(crate) fn each_world(worlds: Lanes) -> impl Iterator<Item = usize> {
+    (0..LANES).flat_map(move |lane| {
+        let rests =
+            std::iter::successors(Some(worlds[lane]), |word| Some(word & word.wrapping_sub(1)));
+        rests
+            .take_while(|&word| word != 0)
+            .map(move |word| lane * 64 + word.trailing_zeros() as usize)
+    })
+}
+
+pub(crate) fn both(a: Lanes, b: Lanes) -> Lanes {
+    std::array::from_fn(|i| a[i] & b[i])
+}
+
+pub(crate) fn count(worlds: Lanes) -> u64 {
+    worlds.iter().map(|word| u64::from(word.count_ones())).sum()
 }

@@ -135,6 +135,21 @@ impl Evaluator {
         self.evaluate_batch(self.batch_of_observations(rows, out)?, out)
     }
 
+    /// Returns the log-likelihood of each row of observations, which is NaN for an impossible one, and
+    /// adds to `sums` the gradient of their weighted sum by each parameter. The circuit has no goals.
+    pub(crate) fn add_likelihood_gradients(
+        &mut self,
+        observations: &[Option<bool>],
+        weights: &[f64],
+        sums: &mut [f64],
+    ) -> Result<Vec<f64>> {
+        let batch = Batch::new(weights.len()).observe(observations).logs().likelihood();
+        let requests = self.columns.requests(&self.plan, &self.values, batch)?;
+        let mut logs = vec![0.0; weights.len()];
+        self.workspace.add_gradients(&requests, weights, &mut logs, sums);
+        Ok(logs)
+    }
+
     pub(super) fn batch_of_probabilities<'a>(
         &self,
         params: &'a [Param],

@@ -19,6 +19,7 @@ mod once;
 mod outputs;
 #[cfg(feature = "rayon")]
 mod parallel;
+pub(crate) mod passes;
 mod plan;
 mod prepared;
 mod requests;

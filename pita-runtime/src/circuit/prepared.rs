@@ -3,12 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Evaluator;
 use super::plan::{Arithmetic, Plan, Signature};
 use super::tape::Tape;
+use super::{Evaluator, Handles};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::param::Param;
+use crate::param::{Issuers, Param};
 
 /// Goals compiled into arithmetic on the model's probabilities, ready to be asked many times.
 ///
@@ -41,6 +41,14 @@ impl Circuit {
     pub(crate) fn new(tape: &Tape, signature: Signature, budget: &Budget) -> Result<Self> {
         let arithmetic = Arithmetic::of(tape, &signature.handles, budget)?;
         Ok(Self(Arc::new(Plan::new(arithmetic, signature, budget)?)))
+    }
+
+    /// The circuit of a tape whose parameters are no model's. It lists them in the tape's order.
+    pub(crate) fn nameless(tape: &Tape, budget: &Budget) -> Result<Self> {
+        let handles = Handles::new(&tape.params, Issuers::new(), u64::MAX, false);
+        let (params, observables, goals) = Default::default();
+        let initial = vec![0.0; tape.params.len()];
+        Self::new(tape, Signature { handles, initial, params, observables, goals }, budget)
     }
 
     /// A new evaluator, with the probabilities that the model had and nothing observed.

@@ -15,6 +15,23 @@ pub(crate) enum Input {
     Allows { observable: u32, value: bool },
 }
 
+/// That a choice takes one of its values. A tape may have a parameter for each of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Pick {
+    pub choice: u32,
+    pub value: u32,
+}
+
+impl Pick {
+    pub fn serial(self) -> u64 {
+        u64::from(self.choice) << 32 | u64::from(self.value)
+    }
+
+    pub fn of_serial(serial: u64) -> Self {
+        Self { choice: (serial >> 32) as u32, value: serial as u32 }
+    }
+}
+
 /// The heads of a choice, of which some are parameters.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Heads {

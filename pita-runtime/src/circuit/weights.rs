@@ -64,6 +64,12 @@ impl<'a> Weigher<'a> {
         value
     }
 
+    /// Keeps a fault of the caller's, for [`Self::finish`].
+    #[inline]
+    pub fn note(&self, outcome: Result<()>) {
+        let _ = outcome.map_err(|error| self.fault.set(error));
+    }
+
     /// Fails if the constants of some choice were no distribution. Nothing built from them counts.
     pub fn finish(self) -> Result<()> {
         self.fault.into_inner().map_or(Ok(()), Err)

@@ -67,6 +67,61 @@ impl Workspace {
         }
     }
 
+    fn make_room(&mut self, plan: &Plan, forward: &Compact) {
+        if self.lanes.is_empty() {
+            self.lanes.extend(plan.constants.iter().map(|x| Lanes::splat(x.to_f64())));
+        }
+        self.lanes.resize(self.lanes.len().max(forward.slots()), Lanes::ZERO);
+    }
+
+    /// For requests whose one result is their log-likelihood: adds each parameter's gradients over all
+    /// rows to `sums`, without leaving the vectors.
+    pub fn add_gradients(
+        &mut self,
+        requests: &Requests<'_>,
+        weights: &[f64],
+        out: &mut [f64],
+        sums: &mut [f64],
+    ) {
+        let (plan, adjoint) = (requests.plan, requests.plan.adjoint());
+        let (mut totals, mut doubtful) = (vec![Lanes::ZERO; sums.len()], Vec::new());
+        self.make_room(plan, &adjoint.forward);
+        vectorized(
+            plan.level,
+            #[inline(always)]
+            || {
+                requests.load_shared(&mut self.lanes);
+                for first in (0..out.len()).step_by(LANES) {
+                    let rows = first..out.len().min(first + LANES);
+                    requests.load(first, &mut self.lanes);
+                    adjoint.forward.forward(&mut self.lanes);
+                    if self.write_results(requests, &adjoint.outputs, &mut out[rows.clone()])
+                        != [0; LANES]
+                    {
+                        doubtful.push(rows);
+                        continue;
+                    }
+                    let mut own = [0.0; LANES];
+                    own[..rows.len()].copy_from_slice(&weights[rows]);
+                    pass_backwards(requests, adjoint, &own, &mut self.lanes);
+                    for (total, &slot) in totals.iter_mut().zip(&adjoint.gradients) {
+                        *total = *total + self.lanes[slot as usize];
+                    }
+                }
+            },
+        );
+        sums.iter_mut().zip(totals).for_each(|(sum, total)| *sum += total.0.iter().sum::<f64>());
+        for rows in doubtful {
+            let (by, mut each) =
+                (&plan.signature.handles.listed, vec![0.0; rows.len() * sums.len()]);
+            let backward =
+                Some(Backward { weights: &weights[rows.clone()], by, gradients: &mut each });
+            self.answer(requests, Task { out: &mut out[rows.clone()], rows, backward });
+            let answered = each.chunks(sums.len().max(1)).filter(|row| !row[0].is_nan());
+            answered.for_each(|row| sums.iter_mut().zip(row).for_each(|(sum, own)| *sum += own));
+        }
+    }
+
     /// Answers rows that have been checked, and counts failures.
     pub fn answer(&mut self, requests: &Requests<'_>, mut task: Task<'_>) -> usize {
         let plan = requests.plan;
@@ -75,10 +130,7 @@ impl Workspace {
             Some(adjoint) => (&adjoint.forward, &adjoint.outputs),
             None => (&plan.compact, &plan.compact_outputs),
         };
-        if self.lanes.is_empty() {
-            self.lanes.extend(plan.constants.iter().map(|x| Lanes::splat(x.to_f64())));
-        }
-        self.lanes.resize(self.lanes.len().max(forward.slots()), Lanes::ZERO);
+        self.make_room(plan, forward);
         if let (Some(adjoint), Some(backward)) = (adjoint, &task.backward) {
             let handles = &plan.signature.handles;
             let slot = |&param| handles.position(param).map_or(0, |i| adjoint.gradients[i]);

@@ -168,6 +168,9 @@ impl Engine {
         let outcome = self.demand(subgoal, ClauseId::NONE);
         let outcome = self.terms.unguard().and(outcome);
         self.abandon(Position::default());
+        if let Ok(table) = outcome {
+            self.subqueries.note_answer(self.tables[table].marks);
+        }
         let Attempt { too_deep, keep, .. } = self.abstraction.attempt;
         if outcome.is_err() && (too_deep.is_some() || keep.is_some()) {
             (self.meter.calls, self.stack.rows_added, self.meter.audited) = before;

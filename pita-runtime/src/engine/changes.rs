@@ -58,8 +58,20 @@ impl Engine {
         Ok(())
     }
 
-    pub(crate) fn add_certain(&mut self, predicate: PredicateId, args: &[Id]) {
-        self.facts.add_certain(&self.image, &mut self.tables, predicate, args);
+    pub(crate) fn add_certain(&mut self, predicate: PredicateId, args: &[Id]) -> Fact {
+        self.facts.add_certain(&self.image, &mut self.tables, predicate, args)
+    }
+
+    /// Removes one added fact, whatever others are equal to it.
+    pub(crate) fn remove_fact(&mut self, fact: Fact) {
+        self.facts.remove(&self.image, &mut self.tables, fact);
+    }
+
+    /// Changes all of these parameters, or none.
+    pub(crate) fn set_params(&mut self, changes: &[(u64, f64)]) -> Result<()> {
+        self.facts.params.set(changes)?;
+        self.subqueries.outdate(&mut self.tables);
+        Ok(())
     }
 
     /// Adds the heads of one choice, and returns the serial numbers of their parameters.
@@ -134,11 +146,17 @@ impl Engine {
     /// An engine with the same facts and parameters that has derived nothing, and so holds no
     /// stale table and no term of an old query.
     pub(crate) fn renewed(&self) -> Result<Self> {
+        self.under(self.interventions())
+    }
+
+    /// [`Self::renewed`], under these interventions in place of its own.
+    pub(crate) fn under(&self, interventions: &[Term]) -> Result<Self> {
         let mut new = Self::new(self.image.code(), self.pruning.possible);
         let intern = |id| new.terms.import(&self.terms.export(id), &mut Variables::default());
         new.facts = self.facts.copy(&self.image, intern)?;
         new.warnings = self.warnings.clone();
         new.set_thresholds(self.thresholds);
+        new.intervene(interventions)?;
         Ok(new)
     }
 }

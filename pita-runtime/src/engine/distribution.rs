@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Engine;
+use super::choices::no_head;
 use super::cursor::{At, Call};
-use super::rule::no_head;
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Index;
 use crate::lineage::{Grounding, Lineage, Weight};
@@ -108,6 +108,7 @@ impl Engine {
             all.extend(weights);
             Ok(no_head)
         })?;
+        self.draw_if_sampling(choice)?;
         let distributions = &mut self.distributions;
         distributions.values += values.len();
         distributions.numbers.insert([key, list], distributions.list.len());

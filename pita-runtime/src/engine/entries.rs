@@ -142,6 +142,7 @@ impl Engine {
             },
             Source::Certain | Source::Removed => unreachable!("these have their lineages"),
         };
+        let lineage = if self.drawing.is_some() { self.draw_fact(fact, lineage)? } else { lineage };
         self.facts.set_lineage(fact, lineage);
         self.meter.charge(10);
         Ok(lineage)
@@ -173,6 +174,7 @@ impl Engine {
             let is_exhaustive = self.facts.params.is_exhaustive(serial);
             Ok(if is_exhaustive { NoHead::Never } else { NoHead::Remainder })
         })?;
+        self.draw_if_sampling(choice)?;
         Ok(self.graph.atomic_choice(choice, (serial - heads.start) as u32))
     }
 

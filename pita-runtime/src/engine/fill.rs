@@ -41,7 +41,7 @@ impl Engine {
 
     #[inline(never)]
     fn activate(&mut self, table: TableId, called_from: ClauseId) -> Position {
-        let (number, mode) = (self.tables[table].predicate, self.tables[table].mode);
+        let (number, mode) = (self.tables[table].predicate, self.tables[table].mode.of_clauses());
         let activation = Activation { table, mode, called_from, replayed: false };
         let position =
             self.stack.push(activation, self.tables.layout(table), self.tables.args(table));

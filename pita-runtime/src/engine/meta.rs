@@ -36,7 +36,7 @@ impl Engine {
         })
     }
 
-    /// `query/1`, `evidence/1` or `evidence/2`, if the program has it.
+    /// One of the [declarations](crate::program::Image::declarations), if the program has it.
     pub(crate) fn declaration(&self, name: &str, arity: usize) -> Option<PredicateId> {
         let is_it = |&number: &PredicateId| {
             let predicate = self.image.predicate(number);

@@ -8,12 +8,15 @@ mod abstraction;
 mod aggregate;
 mod audit;
 mod changes;
+mod choices;
 mod clauses;
 mod cursor;
 mod distribution;
+mod drawing;
 mod entries;
 mod fill;
 mod function;
+mod interventions;
 mod listing;
 mod meta;
 mod meter;
@@ -25,9 +28,11 @@ mod returned;
 mod rule;
 mod select;
 mod solutions;
+mod subquery;
 mod sum;
 mod thresholds;
 
+pub(crate) use choices::Probabilities;
 pub use clauses::Heads;
 pub use cursor::{At, Call, Rows};
 pub use function::{Output, Test};
@@ -41,10 +46,13 @@ use self::abstraction::Abstraction;
 use self::clauses::SharedBodies;
 use self::cursor::Suspended;
 use self::distribution::Distributions;
+use self::drawing::Drawing;
 use self::entries::Scratch;
+use self::interventions::Interventions;
 use self::meter::Meter;
 use self::pruning::Pruning;
 use self::replay::Recorder;
+use self::subquery::Subqueries;
 use crate::builtin::Landmarks;
 use crate::error::{Error, ErrorKind, LimitKind, Result};
 use crate::facts::Facts;
@@ -75,6 +83,10 @@ pub struct Engine {
     recorders: Vec<Recorder>,
     scratch: Scratch,
     shared: SharedBodies,
+    interventions: Interventions,
+    subqueries: Subqueries,
+    /// The world that is being sampled, if choices are drawn as they are met.
+    drawing: Option<Drawing>,
 }
 
 /// The units of work that a query may spend for each row that its limit allows.
@@ -105,6 +117,9 @@ impl Engine {
             recorders: Vec::new(),
             scratch: Scratch::default(),
             shared: SharedBodies::default(),
+            interventions: Interventions::default(),
+            subqueries: Subqueries::default(),
+            drawing: None,
             image,
         }
     }
@@ -126,6 +141,7 @@ impl Engine {
         let _ = self.terms.unguard();
         self.recorders.clear();
         self.shared = SharedBodies::default();
+        self.subqueries.begin();
         self.meter.reset(self.terms.count());
         self.stack.rows_added = 0;
         self.budget = budget;
@@ -152,6 +168,11 @@ impl Engine {
     pub(crate) fn spend(&mut self, work: usize) -> Result<()> {
         self.meter.charge(work);
         if self.meter.is_due() { self.check_limits(0) } else { Ok(()) }
+    }
+
+    /// Brings the budget's count of work up to date.
+    pub(crate) fn count_work(&mut self) -> Result<()> {
+        self.budget.tick(self.meter.take_work())
     }
 
     /// Counts the work of operations on whole terms.

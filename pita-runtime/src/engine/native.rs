@@ -17,6 +17,7 @@ pub(crate) fn solver(name: &str, arity: usize) -> Solver {
         Some(Control::Call) => Engine::meta_call,
         Some(Control::Once) => Engine::once,
         Some(Control::Possible) => Engine::possible,
+        Some(Control::Subquery) => Engine::subquery,
         Some(Control::Aggregate) => Engine::aggregate,
         Some(Control::Discrete) => |engine, call| engine.distribution(call, false),
         Some(Control::Uniform) => |engine, call| engine.distribution(call, true),

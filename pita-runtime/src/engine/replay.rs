@@ -147,7 +147,7 @@ impl Engine {
     /// Whether all that a trace could tell of the table is that its search loops in every world.
     fn only_loops(&self, table: TableId, need: Need) -> bool {
         let table = &self.tables[table];
-        need == Need::Distinct && table.mode == Mode::Exact && table.marks.surely_loops()
+        need == Need::Distinct && table.mode != Mode::General && table.marks.surely_loops()
     }
 
     fn replay(&mut self, table: TableId, need: Need) -> Result<()> {
@@ -167,7 +167,8 @@ impl Engine {
             return Ok(());
         }
 
-        let (predicate, mode) = (self.tables[table].predicate, self.tables[table].mode);
+        let (predicate, mode) =
+            (self.tables[table].predicate, self.tables[table].mode.of_clauses());
         let predicate = *self.image.predicate(predicate);
         let general = self.abstraction.general_table(table);
         if mode == Mode::General {

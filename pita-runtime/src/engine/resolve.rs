@@ -160,7 +160,7 @@ impl Engine {
         let mut volatile = marks.contains(Marks::VOLATILE);
         if let Status::Active(position) = status {
             marks = Marks::CYCLIC | Marks::UNSETTLED;
-            volatile = self.image.has_inputs;
+            volatile = self.image.is_volatile;
             self.stack.lowlink = self.stack.lowlink.min(position);
         }
         if marks.contains(Marks::CYCLIC) && (at.lineage != Lineage::TRUE || usage == Use::Whole) {

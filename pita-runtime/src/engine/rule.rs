@@ -23,8 +23,8 @@ use super::Engine;
 use super::cursor::{At, Call, Rows, Source};
 use super::resolve::Use;
 use crate::error::{Error, ErrorKind, Result};
-use crate::lineage::{Grounding, Lineage, NoHead, Weight};
-use crate::program::{Annotation, ClauseId, Image, PredicateId};
+use crate::lineage::Lineage;
+use crate::program::{ClauseId, PredicateId};
 use crate::table::{Diversion, Mode, Subgoal};
 use crate::term::{Id, Number, Unifier, View};
 
@@ -352,28 +352,6 @@ impl Engine {
         Ok(at.lineage != Lineage::FALSE)
     }
 
-    /// The choice of a grounding of a clause, which has computed these annotations.
-    #[inline(always)]
-    pub(super) fn choice_of(
-        &mut self,
-        clause: ClauseId,
-        values: &[Id],
-        computed: &[Number],
-    ) -> Result<u32> {
-        let grounding = Grounding { clause, values, shares_weights: computed.is_empty() };
-        let mut computed = computed.iter();
-        self.graph.choice(grounding, |weights| {
-            weights.extend(self.image.heads(clause).map(|head| match head.annotation {
-                Annotation::Fixed(p) => Weight::Fixed(p),
-                Annotation::Named(index) => Weight::Param(index.into()),
-                Annotation::Computed => {
-                    Weight::Fixed(computed.next().map_or(f64::NAN, |p| p.to_f64()))
-                }
-            }));
-            Ok(no_head(&self.image, clause))
-        })
-    }
-
     #[inline]
     fn require_grounding(&self, at: &At, grounding: &[Id]) -> Result<()> {
         if Id::any_open(grounding) { Err(self.unbound_in_choice(at, grounding)) } else { Ok(()) }
@@ -442,7 +420,7 @@ impl Engine {
     }
 
     #[cold]
-    pub(super) fn place(&self, clause: ClauseId, error: Error) -> Error {
+    pub(crate) fn place(&self, clause: ClauseId, error: Error) -> Error {
         if error.has_place() {
             return error;
         }
@@ -450,12 +428,5 @@ impl Engine {
             Some(place) => error.at(|| place),
             None => error,
         }
-    }
-}
-
-pub(super) fn no_head(image: &Image, clause: ClauseId) -> NoHead {
-    match image.is_exhaustive(clause) {
-        true => NoHead::Never,
-        false => image.exact_rest(clause).map_or(NoHead::Remainder, NoHead::Exactly),
     }
 }

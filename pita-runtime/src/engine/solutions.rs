@@ -203,6 +203,7 @@ impl Engine {
 
     /// `'$possible'(Goal)`: in every world, each solution that some world has.
     pub(super) fn possible(&mut self, call: Call) -> Result<()> {
+        self.require_all_worlds("`possible/1`")?;
         let (own, mut fresh) = self.own_subgoal(call);
         if own[0].is_open() && self.stack[call.0].activation.mode == Mode::General {
             return Err(too_coarse());

@@ -217,6 +217,10 @@ impl Entries {
         self.list.tail(entry)[2] = Id(lineage.0);
     }
 
+    pub fn forget_lineage(&mut self, entry: u32) {
+        self.list.tail(entry)[2] = Id(UNKNOWN);
+    }
+
     /// Only the program's own entries, which come before any index, may hold variables.
     #[inline]
     pub fn push(&mut self, args: impl Iterator<Item = Id>, source: Source) -> u32 {

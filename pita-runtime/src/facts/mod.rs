@@ -106,7 +106,7 @@ impl Facts {
         let predicates = std::iter::repeat_with(|| None).take(image.predicates.len()).collect();
         Self {
             store: Store { predicates, subgoals: FxHashMap::default(), bytes: 0, added: 0 },
-            params: Params::new(&image.named),
+            params: Params::new(&image.params.iter().map(|param| param.value).collect::<Vec<_>>()),
             scanned: 12,
         }
     }
@@ -172,6 +172,16 @@ impl Facts {
         }
     }
 
+    /// Forgets these facts' lineages and all subgoals, for an engine that has dropped its tables.
+    pub fn forget(&mut self, with_lineages: impl Iterator<Item = Fact>) {
+        self.store.subgoals.clear();
+        for fact in with_lineages {
+            if let Some(entries) = &mut self.store.predicates[fact.predicate.index()] {
+                entries.forget_lineage(fact.entry);
+            }
+        }
+    }
+
     /// Notes a subgoal of an input predicate.
     pub fn note_subgoal(&mut self, tables: &Tables, table: TableId) {
         let args = tables.args(table);
@@ -190,8 +200,8 @@ impl Facts {
         tables: &mut Tables,
         predicate: PredicateId,
         args: &[Id],
-    ) {
-        self.store.add(image, tables, predicate, args, Source::Certain);
+    ) -> Fact {
+        self.store.add(image, tables, predicate, args, Source::Certain)
     }
 
     /// Adds the heads of one choice, and returns the serial numbers of their parameters.

@@ -1,11 +1,13 @@
 //! The probabilities that can change: named annotations, and those of added facts.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::param::{check_probability, closing};
 use crate::program::PredicateId;
 use crate::reserve::bytes_of;
+use crate::term::Term;
 
 /// An entry of a predicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +57,8 @@ pub(crate) struct Params {
     removed: usize,
     /// The serial number of the next parameter.
     horizon: u64,
+    /// What has been learned for each key of a `t(_, X)`, by the position of its parameter.
+    pub keyed: BTreeMap<(u32, Term), f64>,
 }
 
 impl Params {
@@ -192,6 +196,7 @@ impl Params {
         let mut kept = Self { named: self.named, horizon: self.horizon, ..Self::default() };
         self.live().for_each(|(serial, &slot)| kept.push(serial, slot));
         kept.totals.extend(self.totals.iter().filter(|total| total.live > 0));
+        kept.keyed = std::mem::take(&mut self.keyed);
         *self = kept;
     }
 

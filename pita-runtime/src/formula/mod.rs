@@ -131,6 +131,7 @@ pub(crate) struct Formula {
 }
 
 /// A stretch of gates that can be evaluated once the earlier ones are.
+#[derive(Clone, Copy)]
 pub(crate) enum Step<'a> {
     Gate(usize),
     Cycle(&'a Cycle),

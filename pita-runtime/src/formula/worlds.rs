@@ -18,6 +18,8 @@ pub(crate) struct Worlds<'f> {
     /// Where each gate is true, and, if the formula may be undefined, where it is not false.
     truth: [Vec<Lanes>; 2],
     queued: Vec<bool>,
+    /// The picks that [`Self::assign`] has made true where they held in no world.
+    assigned: Vec<usize>,
 }
 
 impl<'f> Worlds<'f> {
@@ -40,6 +42,7 @@ impl<'f> Worlds<'f> {
             readers,
             truth: [vec![[0; LANES]; gates], vec![[0; LANES]; upper]],
             queued: vec![false; gates],
+            assigned: Vec::new(),
         }
     }
 
@@ -50,6 +53,24 @@ impl<'f> Worlds<'f> {
             .iter_mut()
             .filter_map(|side| side.get_mut(gate))
             .for_each(|truth| *truth = worlds);
+    }
+
+    /// Gives a variable, which has these picks, another value in one world.
+    pub fn assign(&mut self, picks: &[(u32, usize)], value: u32, world: usize) {
+        for &(own, gate) in picks {
+            let mut worlds = self.truth[0][gate];
+            self.assigned.extend((own == value && worlds == [0; LANES]).then_some(gate));
+            worlds[world / 64] &= !(1 << (world % 64));
+            worlds[world / 64] |= u64::from(own == value) << (world % 64);
+            self.set(gate, worlds);
+        }
+    }
+
+    /// Clears those picks, for a sampler that clears only what it has drawn itself.
+    pub fn forget_assignments(&mut self) {
+        while let Some(gate) = self.assigned.pop() {
+            self.set(gate, [0; LANES]);
+        }
     }
 
     /// The worlds in which a literal is true.
@@ -81,32 +102,36 @@ impl<'f> Worlds<'f> {
 
     /// Evaluates every gate from the picks.
     pub fn evaluate(&mut self, budget: &Budget) -> Result<()> {
+        self.formula.steps().try_for_each(|step| self.evaluate_step(step, budget))?;
+        budget.tick(self.formula.size())
+    }
+
+    /// Evaluates one gate or cycle from its inputs.
+    #[inline]
+    pub fn evaluate_step(&mut self, step: Step<'_>, budget: &Budget) -> Result<()> {
         let sides = if self.truth[1].is_empty() { 1 } else { 2 };
-        for step in self.formula.steps() {
-            match step {
-                Step::Gate(gate) => {
-                    budget.pace(gate)?;
-                    if let Some(op) = self.formula.op(gate) {
-                        (0..sides)
-                            .for_each(|side| self.truth[side][gate] = self.compute(gate, op, side));
-                    }
+        match step {
+            Step::Gate(gate) => {
+                if let Some(op) = self.formula.op(gate) {
+                    (0..sides)
+                        .for_each(|side| self.truth[side][gate] = self.compute(gate, op, side));
                 }
-                Step::Cycle(cycle) => {
-                    self.truth[0][cycle.gates.clone()].fill([0; LANES]);
-                    // The alternating fixpoint: what may be true shrinks as what must be grows.
-                    loop {
-                        if sides == 2 {
-                            self.truth[1][cycle.gates.clone()].fill([0; LANES]);
-                            self.grow(cycle, 1, budget)?;
-                        }
-                        if !(self.grow(cycle, 0, budget)? && cycle.through_negation) {
-                            break;
-                        }
+                budget.pace(gate)
+            }
+            Step::Cycle(cycle) => {
+                self.truth[0][cycle.gates.clone()].fill([0; LANES]);
+                // The alternating fixpoint: what may be true shrinks as what must be grows.
+                loop {
+                    if sides == 2 {
+                        self.truth[1][cycle.gates.clone()].fill([0; LANES]);
+                        self.grow(cycle, 1, budget)?;
+                    }
+                    if !(self.grow(cycle, 0, budget)? && cycle.through_negation) {
+                        return Ok(());
                     }
                 }
             }
         }
-        budget.tick(self.formula.size())
     }
 
     /// Raises one side of a cycle to its least fixpoint, and tells if that changed it.

@@ -219,6 +219,18 @@ impl Choices {
         }
     }
 
+    /// Leaves only this value to the choice of a grounding, which shares its weights with no other.
+    pub fn settle(&mut self, choice: u32, value: usize) {
+        let Stored::Grounding { distribution, .. } = self.choices[choice as usize] else {
+            unreachable!("a fact is drawn with its entry")
+        };
+        let own = &mut self.distributions[distribution as usize];
+        let weights = &mut self.weights[own.weights as usize..][..=own.choice.heads as usize];
+        weights.fill(Weight::Fixed(0.0));
+        weights[value] = Weight::Fixed(1.0);
+        (own.choice.possible_values, own.is_scaled) = (1, false);
+    }
+
     #[inline]
     pub fn get(&self, choice: u32) -> Choice {
         let fact = |clause| Choice { clause, heads: 1, possible_values: 2 };

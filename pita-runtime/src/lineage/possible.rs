@@ -12,7 +12,12 @@ pub(crate) struct Possible {
     pub each: fn(&Graph, &[Lineage], &Budget) -> Result<Vec<bool>>,
     /// The subsets of these lineages that hold, while the others fail, in some world.
     pub subsets: fn(&Graph, &[Lineage], &Budget) -> Result<Subsets>,
+    pub probabilities: Infer,
 }
+
+/// The probability of each of the first lineages given the second, from those of each choice.
+pub(crate) type Infer =
+    fn(&Graph, [&[Lineage]; 2], &dyn Fn(u32) -> Result<Vec<f64>>, &Budget) -> Result<Vec<f64>>;
 
 impl Possible {
     /// Whether each lineage is true or undefined in some world.

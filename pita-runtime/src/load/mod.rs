@@ -5,6 +5,8 @@
 mod cell;
 mod decode;
 mod doubts;
+#[cfg(feature = "interpreter")]
+mod examples;
 mod fields;
 mod header;
 mod layout;

@@ -22,7 +22,7 @@ const FOR_EVER: Duration = Duration::from_secs(1 << 32);
 
 impl State {
     pub fn bounds(&mut self, question: &Question, time: Duration) -> Result<Bounds> {
-        self.ask(|this| {
+        self.ask_given(&question.given, |this| {
             let (roots, evidence) = this.roots(question)?;
             let end = Instant::now() + time.min(FOR_EVER);
             let left = || end.saturating_duration_since(Instant::now());
@@ -85,17 +85,20 @@ impl State {
         if samples == 0 {
             return Err(Error::new(ErrorKind::Argument, "an estimate needs at least one sample"));
         }
-        self.ask(|this| {
+        self.ask_given(&question.given, |this| {
             let (roots, _) = this.roots(question)?;
             this.enter(Phase::Sampling);
             let formula = Formula::of(&this.engine.graph, &roots, &this.engine.budget)?;
             let _held = this.engine.budget.reserve(formula.bytes())?;
-            let sampler = Sampler::new(&formula, &this.engine.budget, |var| {
-                let choice = formula.variables[var as usize].choice;
-                Ok((this.seed_of(choice, seed), this.probabilities(choice)?))
-            })?;
-            estimate(&formula, sampler, samples, &this.engine.budget)?
+            estimate(&formula, this.sampler(&formula, seed)?, samples, &this.engine.budget)?
                 .ok_or_else(|| this.unsound(&roots))
+        })
+    }
+
+    pub fn sampler<'f>(&self, formula: &'f Formula, seed: u64) -> Result<Sampler<'f>> {
+        Sampler::new(formula, &self.engine.budget, |var| {
+            let choice = formula.variables[var as usize].choice;
+            Ok((self.seed_of(choice, seed), self.engine.probabilities(choice)?))
         })
     }
 

@@ -107,10 +107,20 @@ impl State {
     }
 
     /// The answers of one of the program's predicates, if it has that predicate.
-    fn declared(&mut self, name: &str, arity: usize) -> Result<Vec<Row>> {
+    pub fn declared(&mut self, name: &str, arity: usize) -> Result<Vec<Row>> {
         let Some(predicate) = self.engine.declaration(name, arity) else { return Ok(Vec::new()) };
         let table = self.engine.solve(predicate, &[Id::ANY; 2][..arity])?;
         self.engine.ordered_rows(table)
+    }
+
+    /// The instances of these goals, or of the program's own queries if there are none.
+    pub fn instances_or_queries(&mut self, goals: &[Term]) -> Result<Vec<Instance>> {
+        let mut instances = if goals.is_empty() { self.queries()? } else { Vec::new() };
+        for goal in goals {
+            let id = self.import(goal)?;
+            instances.extend(self.instances(id, goal)?);
+        }
+        Ok(instances)
     }
 
     /// The instances of the program's own queries, each once.
@@ -144,7 +154,8 @@ impl State {
         Ok(instances)
     }
 
-    /// The program's own evidence, then these observations, less what holds in every world.
+    /// The program's own evidence, then these observations, less interventions and what holds in
+    /// every world.
     pub fn evidence(&mut self, observations: &[Term]) -> Result<Vec<Derived>> {
         let mut evidence = Vec::new();
         for Row { args, lineage } in
@@ -202,7 +213,12 @@ impl State {
             }
             evidence.push(self.derive(goal)?);
         }
-        evidence.extend(self.derive_all(observations)?);
+        for observation in observations {
+            if self.as_intervention(observation).is_none() {
+                let goal = self.import(observation)?;
+                evidence.push(self.derive(goal)?);
+            }
+        }
         evidence.retain(|observation| observation.lineage != Lineage::TRUE);
         Ok(evidence)
     }

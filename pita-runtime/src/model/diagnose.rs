@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::derive::{Derived, lineages};
 use super::state::State;
+use super::tapes::Leaf;
 use crate::approximate::{Sampler, first_world, in_world};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{Formula, Lit};
@@ -13,6 +14,9 @@ use crate::limits::Budget;
 use crate::lineage::Lineage;
 use crate::lists::Components;
 use crate::solve::Roots;
+
+pub(super) const UNSOUND: &str = "the program is unsound: in some worlds the query or the evidence \
+    is neither true nor false";
 
 /// The most atoms that a message lists.
 const SHOWN: usize = 12;
@@ -64,8 +68,10 @@ impl State {
                     evidence: lineages(&[&suspects[..middle], &culprits].concat()),
                     ..Roots::default()
                 };
-                let tape = self.compile_directly(&roots, &budget)?.0.0;
-                match tape.evaluate(&self.values(&tape), &budget) {
+                let constants = |choice| {
+                    Ok(self.engine.annotations(choice)?.into_iter().map(Leaf::Constant).collect())
+                };
+                match self.compile_with(&roots, &constants, &budget)?.0.evaluate(&[], &budget) {
                     Ok(_) => possible = middle + 1,
                     Err(error) if is_interruption(&error) => return Err(error),
                     Err(_) => impossible = middle,
@@ -86,8 +92,7 @@ impl State {
             .ok()
             .flatten()
             .map(|cycle| format!(", through the cycle {cycle}"));
-        let message = "the program is unsound: in some worlds the query or the evidence is neither true nor false";
-        Error::new(ErrorKind::Unsound, format!("{message}{}", cycle.unwrap_or_default()))
+        Error::new(ErrorKind::Unsound, format!("{UNSOUND}{}", cycle.unwrap_or_default()))
     }
 
     fn unsound_cycle(&self, roots: &[Lineage]) -> Result<Option<String>> {

@@ -66,8 +66,9 @@ impl State {
             // Only in a chain of bits does each node ask for one head.
             let options = bdd::Options { wide: usize::MAX, ..this.strategy.bdd() };
             let mut known = Descriptions::default();
+            let lineage = this.derive_all(std::slice::from_ref(goal))?[0].lineage;
             let (diagram, picks) =
-                this.with_bdd(goal, options, |_, formula, manager, encoding, function| {
+                this.with_bdd(lineage, options, |_, formula, manager, encoding, function| {
                     let diagram = manager.export(std::slice::from_ref(function))?;
                     let pick = |(var, bit): (u32, usize)| {
                         (formula.variables[var as usize].choice, encoding.picks[var][bit].0)

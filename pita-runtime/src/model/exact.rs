@@ -13,7 +13,7 @@ use crate::wide::Wide;
 
 impl State {
     pub fn prob(&mut self, question: &Question) -> Result<Wide> {
-        self.ask(|this| {
+        self.ask_given(&question.given, |this| {
             let (roots, evidence) = this.roots(question)?;
             Ok(this.exactly(vec![roots[0]], &evidence)?[0])
         })
@@ -21,14 +21,15 @@ impl State {
 
     /// The answers to a question, or to the program's own queries.
     pub fn answers(&mut self, question: Option<&Question>) -> Result<Vec<Answer>> {
-        self.ask(|this| {
+        let given = question.map_or(&[][..], |question| &question.given);
+        self.ask_given(given, |this| {
             let instances = match question {
                 Some(question) => this
                     .import(&question.goal)
                     .and_then(|goal| this.instances(goal, &question.goal))?,
                 None => this.queries()?,
             };
-            let evidence = this.evidence(question.map_or(&[], |question| &question.given))?;
+            let evidence = this.evidence(given)?;
             let uncertain = instances
                 .iter()
                 .map(|instance| instance.lineage)

@@ -1,10 +1,12 @@
 //! Choices as users see them.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use rustc_hash::FxHashMap;
 
 use super::state::State;
+use crate::circuit::tape::Pick;
 use crate::error::Result;
 use crate::formula::WIDE;
 use crate::lineage::{ADDED, Weight};
@@ -103,24 +105,27 @@ const CHOICE_BYTES: usize = 2 * size_of::<Choice>() + 250;
 const BINDING_BYTES: usize = 120;
 
 impl State {
-    /// The explanation made of these `(choice, value)` pairs.
+    /// The order of clauses and then of bindings, which does not depend on what was derived first.
+    pub fn compare_choices(&self, a: u32, b: u32) -> Ordering {
+        let (choices, terms) = (&self.engine.graph.choices, &self.engine.terms);
+        let (clause, groundings) =
+            (choices.get(a).clause, [a, b].map(|choice| choices.grounding(choice)));
+        clause.cmp(&choices.get(b).clause).then_with(|| match clause {
+            ADDED => groundings[0].iter().rev().cmp(groundings[1].iter().rev()),
+            _ => terms.compare_rows(groundings[0], groundings[1]),
+        })
+    }
+
+    /// The explanation made of these atomic choices.
     pub fn explanation(
         &mut self,
-        mut picks: Vec<(u32, u32)>,
+        mut picks: Vec<Pick>,
         known: &mut Descriptions,
     ) -> Result<Explanation> {
-        let (choices, terms) = (&self.engine.graph.choices, &self.engine.terms);
-        picks.sort_by(|&(a, _), &(b, _)| {
-            let (clause, groundings) =
-                (choices.get(a).clause, [a, b].map(|choice| choices.grounding(choice)));
-            clause.cmp(&choices.get(b).clause).then_with(|| match clause {
-                ADDED => groundings[0].iter().rev().cmp(groundings[1].iter().rev()),
-                _ => terms.compare_rows(groundings[0], groundings[1]),
-            })
-        });
+        picks.sort_by(|a, b| self.compare_choices(a.choice, b.choice));
         self.engine.budget.check_after(picks.len())?;
         let mut choices = Vec::new();
-        for (choice, value) in picks {
+        for Pick { choice, value } in picks {
             let choice = self.choice(choice, value, known)?;
             known.bytes += CHOICE_BYTES + choice.clause.len() + choice.place.len();
             known.bytes += choice.bindings.len() * BINDING_BYTES;
@@ -146,7 +151,7 @@ impl State {
     }
 
     fn describe(&self, choice: u32) -> Result<Description> {
-        let (probabilities, engine) = (self.probabilities(choice)?, &self.engine);
+        let (probabilities, engine) = (self.engine.annotations(choice)?, &self.engine);
         engine.budget.tick(probabilities.len() * 10)?;
         let clause = engine.graph.choices.get(choice).clause;
         if clause == ADDED {

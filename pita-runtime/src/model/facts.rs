@@ -108,7 +108,7 @@ impl<P> Model<P> {
         self.state.engine.facts.params.get(self.state.serial(param)?)
     }
 
-    /// Changes a probability. Nothing is derived or compiled again.
+    /// Changes a probability. Nothing is derived or compiled again, but what depends on a subquery.
     ///
     /// # Errors
     ///
@@ -158,7 +158,7 @@ impl State {
         if self.issuers.owns(param) { Ok(param.serial) } else { Err(foreign_param()) }
     }
 
-    fn fact(&mut self, fact: &Term) -> Result<(PredicateId, Vec<Id>)> {
+    pub fn fact(&mut self, fact: &Term) -> Result<(PredicateId, Vec<Id>)> {
         if negated(fact).is_some() {
             return Err(Error::new(
                 ErrorKind::Argument,
@@ -172,7 +172,7 @@ impl State {
 
     fn add_certain(&mut self, fact: &Term) -> Result<()> {
         self.tidy()?;
-        self.fact(fact).map(|(predicate, args)| self.engine.add_certain(predicate, &args))
+        self.fact(fact).map(|(predicate, args)| _ = self.engine.add_certain(predicate, &args))
     }
 
     fn add_choice(&mut self, heads: &[(Term, f64)], is_exhaustive: bool) -> Result<Vec<Param>> {
@@ -202,6 +202,6 @@ impl State {
         }
         let changes =
             params.iter().zip(values).map(|(&param, &value)| Ok((self.serial(param)?, value)));
-        self.engine.facts.params.set(&changes.collect::<Result<Vec<_>>>()?)
+        self.engine.set_params(&changes.collect::<Result<Vec<_>>>()?)
     }
 }

@@ -5,6 +5,8 @@ use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::ops::Not;
 
+use pita_syntax::natives::INTERVENTION;
+
 use crate::error::{Error, ErrorKind};
 use crate::term::Term;
 
@@ -39,12 +41,24 @@ impl<P> Goal<P> {
     pub fn given(self, observation: Self) -> Query<P> {
         Query::from(self).given(observation)
     }
+
+    /// The intervention `do(Goal)`, which can stand wherever an observation does. It makes a ground
+    /// atom true, or a negated one false, whatever its clauses say, and tells nothing of its causes.
+    ///
+    /// A question under other interventions than the last one derives its answers afresh.
+    #[must_use]
+    pub fn forced(self) -> Self {
+        Self { term: Term::compound(INTERVENTION, [self.term]), program: PhantomData }
+    }
 }
 
 impl<P> Not for Goal<P> {
     type Output = Self;
 
     fn not(self) -> Self {
+        if let (Some(INTERVENTION), [goal]) = (self.term.name(), self.term.args()) {
+            return (!Self { term: goal.clone(), program: PhantomData }).forced();
+        }
         let term = match negated(&self.term) {
             Some(inner) => inner.clone(),
             None => Term::compound("\\+", [self.term]),
@@ -190,4 +204,8 @@ impl<P> fmt::Debug for Named<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Named").field(&self.index).finish()
     }
+}
+
+pub(super) fn terms<P>(goals: impl IntoIterator<Item = Goal<P>>) -> Vec<Term> {
+    goals.into_iter().map(Term::from).collect()
 }

@@ -8,7 +8,26 @@ use super::{Goal, Model};
 use crate::interpret::Executable;
 use crate::program::Code;
 use crate::term::Term;
-use crate::text::{Diagnostic, Loaded, Predicates, Reading, TextError, parse_goal, parse_term};
+use crate::text::{Diagnostic, Loaded, Reading, TextError, parse_goal, parse_term};
+
+impl<P> Model<P> {
+    /// Whether the program has a predicate of this name, and of this arity if one is given.
+    pub(crate) fn has_predicate(&self, name: &str, arity: Option<usize>) -> bool {
+        let engine = &self.state.engine;
+        let mut all = engine.image.predicates.iter();
+        all.any(|own| {
+            arity.is_none_or(|arity| arity == own.arity) && engine.terms.name(own.name) == name
+        })
+    }
+
+    /// Lends `read` the program's notation, which for an `lpad!` block is the standard one.
+    pub(crate) fn with_reading<T>(&self, read: impl FnOnce(&Reading) -> T) -> T {
+        match self.state.engine.image.reading() {
+            Some(own) => read(own),
+            None => read(&Reading::default()),
+        }
+    }
+}
 
 impl Model<Loaded> {
     pub(crate) fn from_executable(executable: Executable) -> Self {
@@ -40,14 +59,7 @@ impl Model<Loaded> {
     /// `NAME=VALUE` for a predicate or such a variable, or is a compound goal that
     /// [`Loader::goal`](crate::Loader::goal) has not provided for.
     pub fn goal(&self, text: &str) -> Result<Goal<Loaded>, TextError> {
-        let engine = &self.state.engine;
-        let has: Predicates<'_> = &|name, arity| {
-            let mut all = engine.image.predicates.iter();
-            all.any(|own| {
-                arity.is_none_or(|arity| arity == own.arity) && engine.terms.name(own.name) == name
-            })
-        };
-        parse_goal(text, self.reading(), has)
+        parse_goal(text, self.reading(), &|name, arity| self.has_predicate(name, arity))
     }
 
     /// Reads a term under the operators that the program has defined. It needs no full stop.

@@ -4,6 +4,8 @@
 
 mod answer;
 mod approximate;
+mod assignment;
+mod decision;
 mod derive;
 mod diagnose;
 mod dot;
@@ -12,12 +14,15 @@ mod explain;
 mod explanation;
 mod facts;
 mod goal;
+mod interventions;
+mod learning;
 #[cfg(feature = "interpreter")]
 mod loaded;
 mod named;
 mod prepare;
 mod queries;
 mod questions;
+mod sampling;
 mod state;
 mod stats;
 mod tapes;
@@ -27,9 +32,13 @@ use std::marker::PhantomData;
 use std::sync::{Arc, Mutex};
 
 pub use answer::Answer;
+pub use assignment::Assignment;
+pub use decision::Strategy;
 pub use explanation::{Choice, Explanation};
 pub use goal::{Goal, Named, Query, goal, named};
+pub use learning::{Example, Learned, Learning, Parameter};
 pub use prepare::Prepare;
+pub use sampling::{Sampling, World};
 pub use stats::Stats;
 
 use self::state::State;

@@ -5,10 +5,11 @@ use super::goal::named;
 use crate::param::Param;
 
 impl<P> Model<P> {
-    /// Each annotation that the program writes as `param(name, value)`, in the program's order.
+    /// Each annotation that the program writes as `param(name, value)`, in the program's order. A
+    /// learnable one, such as `t(_)::rain`, is named after its head.
     pub fn named_params(&self) -> impl Iterator<Item = (&str, Param)> {
         let engine = &self.state.engine;
-        let names = engine.image.param_names.iter().map(|&name| engine.terms.name(name));
+        let names = engine.image.params.iter().map(|param| engine.terms.name(param.name));
         names.zip(0..).map(|(name, index)| (name, self.param(named(index))))
     }
 

@@ -101,11 +101,14 @@ const BYTES_PER_PARAM: usize = 250;
 
 impl State {
     pub fn prepare(&mut self, wanted: &Wanted) -> Result<Circuit> {
-        self.ask(|this| {
+        self.ask_given(&wanted.given, |this| {
             let listed = wanted.params.as_deref().map(|params| this.listed(params)).transpose()?;
             let goals = lineages(&this.derive_all(&wanted.goals)?);
             let observables = lineages(&this.derive_all(&wanted.observables)?);
             let evidence = this.evidence(&wanted.given)?;
+            if listed.as_ref().is_none_or(|listed| !listed.is_empty()) {
+                this.engine.refuse_to_freeze("a circuit")?;
+            }
             let roots = Roots { goals, evidence: lineages(&evidence), observables };
             let frozen = listed.as_ref().filter(|own| own.len() < this.engine.facts.params.len());
             let tape = match frozen {
@@ -153,7 +156,7 @@ impl State {
     }
 
     fn named_and_used(&self, tape: &Tape) -> Vec<u64> {
-        let named = 0..self.engine.image.named.len() as u64;
+        let named = 0..self.engine.image.params.len() as u64;
         let mut serials: Vec<u64> = named.chain(tape.params.iter().copied()).collect();
         serials.sort_unstable();
         serials.dedup();
@@ -174,9 +177,9 @@ impl State {
     }
 
     pub fn label(&self, serial: u64) -> Label {
-        let names = &self.engine.image.param_names;
-        match usize::try_from(serial).ok().and_then(|serial| names.get(serial)) {
-            Some(&name) => Label::Text(self.engine.terms.name(name).to_owned()),
+        let written = &self.engine.image.params;
+        match usize::try_from(serial).ok().and_then(|serial| written.get(serial)) {
+            Some(param) => Label::Text(self.engine.terms.name(param.name).to_owned()),
             None => match self.engine.added_fact(serial) {
                 Some(fact) => Label::Term(fact),
                 None => Label::Text("removed".to_owned()),

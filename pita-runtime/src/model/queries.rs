@@ -47,6 +47,17 @@ impl<P> Model<P> {
         )
     }
 
+    /// The instances of a goal that have a derivation, if a few hundredths of a second find them all.
+    #[cfg(all(feature = "csv", feature = "interpreter"))]
+    pub(crate) fn possible_instances(&mut self, goal: &crate::Term) -> Result<Vec<crate::Term>> {
+        const WORK: usize = 1 << 24;
+        let found = self.state.ask(|state| {
+            state.within(WORK, |state| state.instances_or_queries(std::slice::from_ref(goal)))
+        })?;
+        let found = found.into_iter().flatten().filter(|own| own.lineage != Lineage::FALSE);
+        Ok(found.map(|own| own.goal).collect())
+    }
+
     /// Whether the program defines `query/1`, whatever instances that has.
     pub fn has_queries(&self) -> bool {
         self.state.engine.declaration("query", 1).is_some()

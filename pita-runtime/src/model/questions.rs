@@ -7,18 +7,15 @@ use std::time::Duration;
 
 use super::Model;
 use super::answer::Answer;
+use super::assignment::Assignment;
+use super::decision::Strategy;
 use super::explanation::Explanation;
-use super::goal::{Goal, Query, Question};
+use super::goal::{Goal, Query, Question, terms};
 use super::prepare::{Prepare, Wanted};
 use crate::approximate::{Bounds, Estimate};
 use crate::circuit::Circuit;
 use crate::error::Result;
-use crate::term::Term;
 use crate::wide::Wide;
-
-fn terms<P>(goals: impl IntoIterator<Item = Goal<P>>) -> Vec<Term> {
-    goals.into_iter().map(Term::from).collect()
-}
 
 impl<P> Model<P> {
     /// The exact probability of a goal. With free arguments, that of some instance holding.
@@ -107,7 +104,8 @@ impl<P> Model<P> {
     }
 
     /// Estimates [`prob`](Self::prob) from this many sampled worlds, less those that contradict the
-    /// evidence. The same seed, program and facts give the same estimate.
+    /// evidence. The same seed, program and facts give the same estimate. For rare evidence, or a
+    /// program that cannot be grounded, use [`estimates`](Self::estimates).
     ///
     /// # Errors
     ///
@@ -133,9 +131,63 @@ impl<P> Model<P> {
         self.state.mpe(&terms(observations))
     }
 
+    /// The most probable values of some atoms or choices, with all other choices summed out, given the
+    /// program's evidence and these observations.
+    ///
+    /// It assigns each instance of `atoms`. With none, it assigns the first of these that the program
+    /// has: the choices of its `map_query` clauses, the atoms of its queries, its abducibles, or all choices, as
+    /// [`mpe`](Self::mpe) does. A `map_query` clause with variables has a choice for each grounding that
+    /// the evidence or a query depends on.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn map(
+        &mut self,
+        atoms: impl IntoIterator<Item = Goal<P>>,
+        observations: impl IntoIterator<Item = Goal<P>>,
+    ) -> Result<Assignment> {
+        self.state.map(&terms(atoms), &terms(observations))
+    }
+
+    /// The `abducible` atoms to assume so that the goal and the evidence most probably hold and no
+    /// constraint is violated. Of equally good sets it is a smallest. There is none if the
+    /// probability is 0 whatever is assumed.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob), or if the program has no `abducible` clause.
+    pub fn abduce(&mut self, query: impl Into<Query<P>>) -> Result<Option<Assignment>> {
+        self.state.abduce(&query.into().question)
+    }
+
+    /// The decisions (`?::d`) with the greatest expected utility, given the program's evidence and these
+    /// observations. A strategy under which those are impossible is not allowed.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob), or if the program has no `utility/2`, or one is not a number.
+    pub fn decide(&mut self, observations: impl IntoIterator<Item = Goal<P>>) -> Result<Strategy> {
+        self.state.decide(&terms(observations))
+    }
+
+    /// The most probable proof of a goal, if it has one: the choices that one derivation uses, with
+    /// those that make its negations hold. Other choices do not count, and evidence plays no part. For
+    /// a hidden Markov model this is Viterbi's path.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prob`](Self::prob).
+    pub fn best_proof(&mut self, goal: Goal<P>) -> Result<Option<Explanation>> {
+        self.state.best_proof(&goal.term)
+    }
+
     /// The `k` most probable explanations of a goal, best first. An explanation is a set of choices
     /// that makes the goal true whatever the others pick, and has none to spare. Evidence plays no
     /// part.
+    ///
+    /// Where the goal's BDD is out of reach, these are its [best proofs](Self::best_proof). They are the
+    /// same, unless the goal holds by cases: whichever way some choice falls.
     ///
     /// # Errors
     ///

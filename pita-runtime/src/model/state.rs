@@ -9,15 +9,17 @@ use super::stats::Stats;
 use super::tapes::Direct;
 use crate::approximate::Sampler;
 use crate::bdd;
+use crate::circuit::builder::{Builder, Value};
 use crate::circuit::tape::Tape;
-use crate::engine::Engine;
-use crate::error::Result;
+use crate::engine::{Engine, Probabilities};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{Formula, LANES};
 use crate::limits::{Budget, Controls, Phase};
 use crate::lineage::{Graph, Lineage, Possible};
 use crate::param::Issuers;
 use crate::program::Code;
-use crate::solve::{Roots, Strategy};
+use crate::solve::{Roots, Solver, Strategy};
+use crate::term::Term;
 
 pub(super) struct State {
     /// Tells this model's parameters from another's.
@@ -42,7 +44,8 @@ pub(super) struct State {
 
 impl State {
     pub fn new(code: Code) -> Self {
-        let engine = Engine::new(code, Possible { each: possible, subsets: bdd::subsets });
+        let engine =
+            Engine::new(code, Possible { each: possible, subsets: bdd::subsets, probabilities });
         Self::around(engine, Issuers::new())
     }
 
@@ -85,24 +88,68 @@ impl State {
         let cache = self.engine.thresholds().cache;
         let allowed = (cache + 2 * self.largest_question).min(self.controls.limits.memory / 4);
         if self.size() > 2 * self.floor + allowed {
-            self.forget_circuits();
-            self.engine = self.engine.renewed()?;
-            (self.floor, self.largest_question) = (self.size(), 0);
+            self.replace_engine(self.engine.renewed()?);
         }
         Ok(())
     }
 
     /// Runs one question under the limits, and records its statistics.
     pub fn ask<T>(&mut self, question: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.ask_given(&[], question)
+    }
+
+    /// [`Self::ask`], under the interventions that are among these observations.
+    pub fn ask_given<T>(
+        &mut self,
+        observations: &[Term],
+        question: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.intervene(observations)?;
         let (size, choices) = self.begin()?;
         let outcome = self.engine.budget.check().and_then(|()| question(self));
         self.enter(Phase::Deriving);
         (self.stats.calls, self.stats.rows) = (self.engine.calls(), self.engine.answers());
-        self.stats.choices = self.engine.graph.choices.len() - choices;
+        self.stats.choices = self.engine.graph.choices.len().saturating_sub(choices);
         if outcome.is_ok() {
             self.largest_question = self.largest_question.max(self.size().saturating_sub(size));
         }
         outcome
+    }
+
+    /// [`Self::ask_given`] on a copy that has derived nothing, for a question that must not depend on
+    /// earlier ones, or that changes facts on its way.
+    pub fn ask_afresh<T>(
+        &mut self,
+        observations: &[Term],
+        question: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let mut copy = Self { controls: self.controls.clone(), ..self.cloned() };
+        let outcome = copy.ask_given(observations, question);
+        (self.stats, self.engine.warnings) = (copy.stats, copy.engine.warnings);
+        outcome
+    }
+
+    /// Runs a part of a question with this much work, and gives `None` if that or the memory runs out.
+    pub fn within<T>(
+        &mut self,
+        work: usize,
+        part: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let trial = self.engine.budget.trial(work);
+        let budget = std::mem::replace(&mut self.engine.budget, trial);
+        let outcome = part(self);
+        budget.enter(self.engine.budget.phase());
+        self.engine.budget = budget;
+        self.engine.budget.settle(outcome)
+    }
+
+    /// Goes on with this engine, which has the same facts and has derived nothing.
+    pub fn replace_engine(&mut self, mut engine: Engine) {
+        self.forget_circuits();
+        engine.begin(self.engine.budget.clone());
+        self.held_by_instances = 0;
+        self.engine = engine;
+        (self.floor, self.largest_question) = (self.size(), 0);
     }
 
     fn begin(&mut self) -> Result<(usize, usize)> {
@@ -119,18 +166,12 @@ impl State {
         match self.engine.budget.phase() {
             Phase::Deriving => self.stats.derive_time += time,
             Phase::Compiling | Phase::Bounding => self.stats.compile_time += time,
-            Phase::Evaluating | Phase::Sampling => self.stats.evaluate_time += time,
+            Phase::Evaluating | Phase::Sampling | Phase::Searching | Phase::Learning => {
+                self.stats.evaluate_time += time
+            }
         }
         self.engine.budget.enter(phase);
         self.engine.budget.hold(self.engine.bytes() + self.circuit_bytes + self.held_by_instances);
-    }
-
-    /// The probability of each value of a choice, as the parameters stand.
-    pub fn probabilities(&self, choice: u32) -> Result<Vec<f64>> {
-        self.engine
-            .graph
-            .choices
-            .probabilities(choice, &|serial| self.engine.facts.params.value(serial))
     }
 }
 
@@ -148,4 +189,27 @@ fn possible(graph: &Graph, lineages: &[Lineage], budget: &Budget) -> Result<Vec<
             .for_each(|(found, &root)| *found |= sampler.worlds.holds(!root) != [!0; LANES]);
     }
     if found.contains(&false) { bdd::possible(&formula, budget) } else { Ok(found) }
+}
+
+/// The probability of each goal of a subquery.
+fn probabilities(
+    graph: &Graph,
+    [goals, evidence]: [&[Lineage]; 2],
+    of_choice: &dyn Fn(u32) -> Result<Vec<f64>>,
+    budget: &Budget,
+) -> Result<Vec<f64>> {
+    let weights = Probabilities::new(of_choice);
+    let weigh = |_: &mut Builder, choice, value| Value::constant(weights.get(choice, value).into());
+    let roots = Roots { goals: goals.to_vec(), evidence: evidence.to_vec(), ..Roots::default() };
+    let solution = Solver::new(graph, &weigh, Strategy::numbered(0), budget).solve(&roots);
+    let solution = weights.finish().and(solution)?;
+    let number = |value: Value| value.as_constant().unwrap_or_default();
+    if !solution.undefined.is_zero() {
+        return Err(Error::new(ErrorKind::Unsound, super::diagnose::UNSOUND));
+    }
+    if solution.evidence.is_zero() {
+        return Err(Error::new(ErrorKind::ImpossibleEvidence, "the evidence is impossible"));
+    }
+    let given = |&goal: &Value| (number(goal) / number(solution.evidence)).to_f64().min(1.0);
+    Ok(solution.goals.iter().map(given).collect())
 }

@@ -10,8 +10,9 @@ use std::time::Instant;
 
 use super::state::State;
 use crate::circuit::Weigher;
-use crate::circuit::builder::{Builder, Outputs};
-use crate::circuit::tape::Tape;
+use crate::circuit::builder::{Builder, Outputs, Value};
+use crate::circuit::tape::{Pick, Tape};
+use crate::engine::Probabilities;
 use crate::error::Result;
 use crate::limits::{Budget, Phase};
 use crate::lineage::Lineage;
@@ -27,6 +28,20 @@ pub(super) struct Direct {
     work: usize,
     /// The `work` from which a circuit is tried again.
     next_attempt: usize,
+}
+
+/// The weight of one value of a choice.
+#[derive(Clone, Copy)]
+pub(super) enum Leaf {
+    Constant(f64),
+    /// The parameter of the tape that has this serial number.
+    Input(u64),
+}
+
+impl Default for Leaf {
+    fn default() -> Self {
+        Self::Constant(0.0)
+    }
 }
 
 impl State {
@@ -86,17 +101,61 @@ impl State {
         budget: &Budget,
     ) -> Result<(Tape, Ledger)> {
         let weigher = Weigher::new(&self.engine.graph.choices, constant);
-        let weigh = |builder: &mut Builder, choice, value| weigher.weight(builder, choice, value);
+        let weigh = |builder: &mut Builder, choice, value| {
+            weigher.note(self.engine.require_random(choice));
+            weigher.weight(builder, choice, value)
+        };
         let compiled = self.solve(roots, &weigh, budget);
         weigher.finish().and(compiled)
     }
 
-    /// As [`State::compile`], with all parameters' values as constants. Tells if it has read any.
-    pub(super) fn compile_directly(
+    /// The circuit of these roots, in which `leaves` gives the weight of each value of a choice. The
+    /// caller sees to it that those of one choice sum to 1.
+    pub(super) fn compile_with(
         &self,
         roots: &Roots,
+        leaves: &dyn Fn(u32) -> Result<Vec<Leaf>>,
         budget: &Budget,
-    ) -> Result<((Tape, Ledger), bool)> {
+    ) -> Result<(Tape, Ledger)> {
+        let leaves = Probabilities::new(leaves);
+        let weigh = |builder: &mut Builder, choice, value| match leaves.get(choice, value) {
+            Leaf::Constant(p) => Value::constant(p.into()),
+            Leaf::Input(serial) => builder.param(serial),
+        };
+        let compiled = self.solve(roots, &weigh, budget);
+        let (tape, ledger) = leaves.finish().and(compiled)?;
+        // An input stands for a value that can occur.
+        tape.undefined.clone().map_or(Ok((tape, ledger)), |(_, error)| Err(error))
+    }
+
+    /// The circuit in which each possible value of some choices is an input, whose serial number is
+    /// that of its [`Pick`]. All other weights are constants.
+    pub(super) fn compile_over(
+        &self,
+        roots: &Roots,
+        is_input: &dyn Fn(u32) -> bool,
+        budget: &Budget,
+    ) -> Result<(Tape, Ledger)> {
+        let leaves = |choice| {
+            if !is_input(choice) {
+                return Ok(self
+                    .engine
+                    .probabilities(choice)?
+                    .into_iter()
+                    .map(Leaf::Constant)
+                    .collect());
+            }
+            let leaf = |(p, value)| match p {
+                0.0 => Leaf::Constant(0.0),
+                _ => Leaf::Input(Pick { choice, value }.serial()),
+            };
+            Ok(self.engine.annotations(choice)?.into_iter().zip(0..).map(leaf).collect())
+        };
+        self.compile_with(roots, &leaves, budget)
+    }
+
+    /// As [`State::compile`], with all parameters' values as constants. Tells if it has read any.
+    fn compile_directly(&self, roots: &Roots, budget: &Budget) -> Result<((Tape, Ledger), bool)> {
         let has_params = Cell::new(false);
         let constant = |serial| {
             has_params.set(true);

@@ -34,7 +34,8 @@ pub(crate) struct Strategy {
     bdd: Option<Method>,
     /// The most values of a variable that is not treated as wide.
     pub wide: usize,
-    /// Whether `bounds` tries for the exact answer, which in a small program hides the real bounds.
+    /// Whether `bounds` and `estimates` try for a circuit, which in a small program hides their own
+    /// methods.
     pub exact_bounds: bool,
 }
 

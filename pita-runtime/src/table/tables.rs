@@ -15,7 +15,7 @@ use crate::term::{Id, hash_row, starts_with};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct TableId(u32);
 
-/// What the variables of a subgoal stand for. The two kinds never share a table.
+/// What the variables of a subgoal stand for. The kinds never share a table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Mode {
     /// For themselves, as in Prolog.
@@ -23,6 +23,16 @@ pub(crate) enum Mode {
     Exact,
     /// Perhaps for terms that abstraction has cut off. The table is right for every instance.
     General,
+    /// For themselves, and the table holds what the clauses derive before any intervention applies.
+    Unforced,
+}
+
+impl Mode {
+    /// The mode in which the clauses of such a table run.
+    #[inline]
+    pub fn of_clauses(self) -> Self {
+        if self == Self::Unforced { Self::Exact } else { self }
+    }
 }
 
 /// A call, with its arguments in canonical form.
@@ -36,7 +46,7 @@ pub(crate) struct Subgoal<'a> {
 impl Subgoal<'_> {
     #[inline]
     fn hash(self) -> u64 {
-        hash_row(self.predicate.0 ^ (self.mode as u32) << 31, self.args.iter().copied())
+        hash_row(self.predicate.0 ^ (self.mode as u32) << 30, self.args.iter().copied())
     }
 }
 
@@ -90,6 +100,8 @@ bitflags! {
         const AVOIDABLE = 1 << 8;
         /// A ground goal below it was proved before its last clause, so a cycle may lie unseen.
         const SKIPPED = 1 << 9;
+        /// A subquery below it has read the value of a parameter.
+        const WEIGHED = 1 << 10;
     }
 }
 
@@ -236,6 +248,16 @@ impl Tables {
             readers: Vec::new(),
             any: FxHashMap::default(),
         }
+    }
+
+    /// Drops every table, and keeps the memory that is cheap to keep.
+    pub fn clear(&mut self) {
+        self.tables.clear();
+        self.index = index::Index::default();
+        self.args.clear();
+        self.words.clear();
+        self.readers.clear();
+        self.any.clear();
     }
 
     #[inline]

@@ -12,6 +12,7 @@ use pita_compiler::term::Symbol;
 use pita_compiler::text::{self, Sources};
 use pita_syntax::Dialect;
 use pita_syntax::image::PredicateId;
+use pita_syntax::natives::INTERVENTION;
 
 use super::{Diagnostic, Includes, Loaded, Reading, Severity, TextError, with_stack_for};
 use crate::error::{Error, ErrorKind};
@@ -45,6 +46,8 @@ pub struct Loader {
     evidence: Vec<String>,
     observables: Vec<String>,
     goals: Vec<String>,
+    interventions: Vec<String>,
+    learns_networks: bool,
 }
 
 #[derive(Clone)]
@@ -130,6 +133,20 @@ impl Loader {
     /// Adds an observation, such as `wet` or `\+ rain`, to the program's own evidence.
     pub fn evidence(mut self, goal: impl Into<String>) -> Self {
         self.evidence.push(goal.into());
+        self
+    }
+
+    /// Adds an intervention, such as `drug` or `\+ drug`, as `evidence(do(Goal)).` does. See
+    /// [`Goal::forced`](crate::Goal::forced).
+    pub fn force(mut self, goal: impl Into<String>) -> Self {
+        self.interventions.push(goal.into());
+        self
+    }
+
+    /// Makes the tables of the Bayesian networks learnable, unless the program has other annotations
+    /// that are named or learnable. An entry of 0 or 1 stays.
+    pub fn learnable_networks(mut self) -> Self {
+        self.learns_networks = true;
         self
     }
 
@@ -220,16 +237,27 @@ impl Loader {
     ///
     /// If a file cannot be read, the text is beyond a limit, or the program has mistakes.
     pub fn load(&self) -> Result<Model<Loaded>, TextError> {
-        with_stack_for(usize::MAX, || self.compile()).map(Model::from_executable)
+        with_stack_for(usize::MAX, || self.compile(false)).map(Model::from_executable)
     }
 
-    fn compile(&self) -> Result<Executable, TextError> {
+    fn compile(&self, has_learnable_networks: bool) -> Result<Executable, TextError> {
         let mut reader = self.read_sources();
+        if has_learnable_networks {
+            reader.declare_variables("learnable");
+        }
         let functors = self.amend(&mut reader);
         let (notation, variables) = (reader.notation(), reader.variables().clone());
         let needed_inputs = reader.needed_inputs();
         let mut read = reader.finish();
         let program = check::check_in(&mut read, self.dialect.unwrap_or_default());
+        if self.learns_networks
+            && !has_learnable_networks
+            && program.params.is_empty()
+            && !variables.is_empty()
+        {
+            drop((read, program));
+            return self.compile(true);
+        }
         let plan = plan(program, &mut read.text);
         check_size(&plan, &mut read.text);
         let functions = self.bind(&plan.program, &functors, &mut read.text);
@@ -278,6 +306,7 @@ impl Loader {
         }
         self.queries.iter().for_each(|goal| reader.state("<query>", goal, "query", None));
         self.evidence.iter().for_each(|goal| reader.state("<evidence>", goal, "evidence", None));
+        self.interventions.iter().for_each(|goal| reader.state("<do>", goal, INTERVENTION, None));
         for goal in &self.observables {
             reader.state("<observe>", goal, "evidence", Some("observable"));
         }

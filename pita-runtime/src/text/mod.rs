@@ -1,12 +1,13 @@
 //! Programs, goals and terms from text, at run time.
 
 mod diagnostic;
+mod examples;
 mod loader;
 mod parse;
 
 pub use diagnostic::{Diagnostic, Severity, TextError};
 pub use loader::Loader;
-pub(crate) use parse::{Predicates, parse_goal, parse_term};
+pub(crate) use parse::{parse_goal, parse_term};
 pub use pita_compiler::read::Includes;
 use pita_compiler::read::{MAX_DEPTH, Notation, Variables};
 

@@ -35,7 +35,7 @@ pub(crate) fn parse_term(text: &str, reading: &Reading) -> Result<Term, TextErro
 }
 
 /// Tells whether a program has a predicate of some name, and of some arity if one is given.
-pub(crate) type Predicates<'a> = &'a dyn Fn(&str, Option<usize>) -> bool;
+type Predicates<'a> = &'a dyn Fn(&str, Option<usize>) -> bool;
 
 /// Reads a goal for a loaded program.
 pub(crate) fn parse_goal<P>(
@@ -92,7 +92,7 @@ fn parse<T>(
 }
 
 /// The reader bounds all nesting but that of last arguments, along which this loops.
-fn export(terms: &Terms, mut term: term::Term, names: &[Symbol]) -> Term {
+pub(super) fn export(terms: &Terms, mut term: term::Term, names: &[Symbol]) -> Term {
     let text = |symbol| terms.symbols.text(symbol);
     // The compounds that wait for their last argument.
     let mut spine = Vec::new();

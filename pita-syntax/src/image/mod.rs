@@ -20,10 +20,11 @@
 //! predicate with very many facts that hold variables stores those as entries too.
 
 mod id;
+pub mod listing;
 mod records;
 
 pub use id::{Boxed, CONS, Id, Kind, NIL};
 pub use records::{
     Annotation, ClauseId, ClauseRecord, EntryRecord, Flags, HeadRecord, Header, LiteralRecord,
-    ParamRecord, PredicateId, PredicateRecord, Record, Stretch, Words,
+    ParamRecord, PredicateId, PredicateRecord, Purpose, Record, Stretch, Words,
 };

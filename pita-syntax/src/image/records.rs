@@ -51,6 +51,10 @@ bitflags::bitflags! {
         const LABELLED = 1 << 9;
         /// A choice with one of its atoms for a head always picks a head.
         const EXHAUSTIVE = 1 << 10;
+        /// Its atoms that differ only in their last argument are the states of one variable.
+        const VARIABLE = 1 << 11;
+        /// It is a closure whose double recursion the compiler has made linear.
+        const LINEARISED = 1 << 12;
     }
 }
 
@@ -127,20 +131,30 @@ pub struct Header {
     pub sections: u32,
     /// Where the clauses' sources start in the text, after the atoms' names.
     pub sources: u32,
+    /// The offset of each clause that has a parameter, or a [`Purpose`] other than chance.
+    pub marked: Stretch,
+    /// The bytes of the [listing](super::listing), from `sources`, if the program has parameters.
+    pub listing: Stretch,
 }
 
 impl Record for Header {
     fn write(self, words: &mut Vec<u32>) {
-        words.extend_from_slice(&[self.dialect as u32, self.sections, self.sources]);
+        let Self { dialect, sections, sources, marked, listing } = self;
+        words.extend_from_slice(&[dialect as u32, sections, sources]);
+        words.extend_from_slice(&[marked.start, marked.count, listing.start, listing.count]);
     }
 
     fn read(words: &mut Words<'_>) -> Self {
         let [dialect, sections, sources] = words.array();
+        let [marked, listing] =
+            [(); 2].map(|()| Stretch { start: words.word(), count: words.word() });
         let is_problog = dialect == Dialect::Problog as u32;
         Self {
             dialect: if is_problog { Dialect::Problog } else { Dialect::Pita },
             sections,
             sources,
+            marked,
+            listing,
         }
     }
 }
@@ -165,24 +179,52 @@ impl Record for Boxed {
     }
 }
 
-/// An annotation that the program names.
+/// An annotation that the program names, or marks as learnable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ParamRecord {
     /// An atom.
     pub name: Id,
     /// Its first value.
     pub value: f64,
+    /// Whether the compiler chose that value, for a `t(_)`.
+    pub is_guess: bool,
 }
 
 impl Record for ParamRecord {
     fn write(self, words: &mut Vec<u32>) {
-        words.push(self.name.0);
+        words.extend_from_slice(&[self.name.0, self.is_guess.into()]);
         words.extend_from_slice(&split(self.value.to_bits()));
     }
 
     fn read(words: &mut Words<'_>) -> Self {
-        let [name, low, high] = words.array();
-        Self { name: Id(name), value: f64::from_bits(join(low, high)) }
+        let [name, is_guess, low, high] = words.array();
+        Self { name: Id(name), value: f64::from_bits(join(low, high)), is_guess: is_guess == 1 }
+    }
+}
+
+/// Who makes the choices of a clause.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// They are random.
+    #[default]
+    Chance,
+    /// They are random, and MAP asks for their values.
+    MapQuery,
+    /// They are random, and abduction asks for their values.
+    Abducible,
+    /// They have no probabilities, and abduction makes them.
+    Assumption,
+    /// They have no probabilities, and a strategy makes them.
+    Decision,
+}
+
+impl Purpose {
+    const ALL: [Self; 5] =
+        [Self::Chance, Self::MapQuery, Self::Abducible, Self::Assumption, Self::Decision];
+
+    /// Whether its choices have probabilities. If not, their annotations only say what is possible.
+    pub fn is_random(self) -> bool {
+        !matches!(self, Self::Assumption | Self::Decision)
     }
 }
 
@@ -248,19 +290,22 @@ pub struct ClauseRecord {
     pub rest: Option<f64>,
     /// How many variables tell its choices apart.
     pub variables: u32,
+    /// Who makes those.
+    pub purpose: Purpose,
 }
 
 impl Record for ClauseRecord {
     fn write(self, words: &mut Vec<u32>) {
-        let Self { file, line, source, heads, body, rest, variables } = self;
+        let Self { file, line, source, heads, body, rest, variables, purpose } = self;
         let [low, high] = split(rest.unwrap_or(0.0).to_bits());
         words.extend_from_slice(&[file.0, line, source.start, source.count, heads.start]);
         words.extend_from_slice(&[heads.count, body.start, body.count, low, high, variables]);
+        words.push(purpose as u32);
     }
 
     #[inline]
     fn read(words: &mut Words<'_>) -> Self {
-        let [file, line, stretches @ .., low, high, variables] = words.array::<11>();
+        let [file, line, stretches @ .., low, high, variables, purpose] = words.array::<12>();
         let stretch = |i: usize| Stretch { start: stretches[2 * i], count: stretches[2 * i + 1] };
         Self {
             file: Id(file),
@@ -270,6 +315,7 @@ impl Record for ClauseRecord {
             body: stretch(2),
             rest: Some(f64::from_bits(join(low, high))).filter(|&rest| rest > 0.0),
             variables,
+            purpose: Purpose::ALL[purpose as usize],
         }
     }
 }
@@ -312,6 +358,14 @@ pub enum Annotation {
     Fixed(f64),
     /// The named parameter at this position.
     Named(u32),
+    /// One that is learned for each instance of `key`, which is a term over the clause's variables.
+    /// Until then it is the parameter at this position.
+    Keyed {
+        /// That position.
+        param: u32,
+        /// That term.
+        key: Id,
+    },
     /// The rule computes it.
     Computed,
 }
@@ -331,6 +385,7 @@ impl Record for HeadRecord {
             Annotation::Fixed(p) => (0, split(p.to_bits())),
             Annotation::Named(position) => (1, [position, 0]),
             Annotation::Computed => (2, [0, 0]),
+            Annotation::Keyed { param, key } => (3, [param, key.0]),
         };
         words.extend_from_slice(&[tag, low, high, self.predicate.0]);
     }
@@ -341,7 +396,8 @@ impl Record for HeadRecord {
         let annotation = match tag {
             0 => Annotation::Fixed(f64::from_bits(join(low, high))),
             1 => Annotation::Named(low),
-            _ => Annotation::Computed,
+            2 => Annotation::Computed,
+            _ => Annotation::Keyed { param: low, key: Id(high) },
         };
         Self { annotation, predicate: PredicateId(predicate) }
     }
@@ -385,13 +441,22 @@ mod tests {
     fn each_record_reads_back() {
         let [source, heads, body] = [1, 3, 5].map(|start| Stretch { start, count: start + 1 });
         let (name, predicate) = (Id(9), PredicateId(7));
-        assert_reads_back(Header { dialect: Dialect::Problog, sections: 3, sources: 4 });
-        assert_reads_back(ParamRecord { name, value: 0.3 });
+        assert_reads_back(Header {
+            dialect: Dialect::Problog,
+            sections: 3,
+            sources: 4,
+            marked: heads,
+            listing: body,
+        });
+        assert_reads_back(ParamRecord { name, value: 0.3, is_guess: true });
         assert_reads_back(LiteralRecord { predicate, negated: true });
         for boxed in [Boxed::Int(i64::MIN + 1), Boxed::Float(u64::MAX - 1), Boxed::String(name)] {
             assert_reads_back(boxed);
         }
-        for annotation in [Annotation::Fixed(0.1), Annotation::Named(3), Annotation::Computed] {
+        let keyed = Annotation::Keyed { param: 2, key: name };
+        for annotation in
+            [Annotation::Fixed(0.1), Annotation::Named(3), Annotation::Computed, keyed]
+        {
             assert_reads_back(HeadRecord { annotation, predicate });
         }
         for (solver, rest) in [(None, None), (Some(0), Some(1e-20))] {
@@ -408,7 +473,18 @@ mod tests {
             });
             assert_reads_back(EntryRecord { clause: ClauseId(4), head: 2, lone_probability: rest });
             let (file, line, variables) = (name, 8, 10);
-            assert_reads_back(ClauseRecord { file, line, source, heads, body, rest, variables });
+            for purpose in Purpose::ALL {
+                assert_reads_back(ClauseRecord {
+                    file,
+                    line,
+                    source,
+                    heads,
+                    body,
+                    rest,
+                    variables,
+                    purpose,
+                });
+            }
         }
     }
 }

@@ -26,6 +26,11 @@ findall(Item, Goal, Items) :- findall(Item, Goal, Items).
 findall(Item, Goal, Items, Tail) :- findall(Item, Goal, Found), append(Found, Tail, Items).
 aggregate_all(Spec, Goal, Result) :- aggregate_all(Spec, Goal, Result).
 
+subquery(Goal, P) :- '$subquery'(Goal, P, []).
+subquery(Goal, P, Evidence) :- '$subquery'(Goal, P, Evidence).
+prob(Goal, P) :- '$subquery'(Goal, P, []).
+prob(Goal, Evidence, P) :- '$subquery'(Goal, P, [Evidence]).
+
 bagof(Item, Goal, Items) :- '$ungrouped'(Item, Goal, Inner), findall(Item, Inner, Items), Items \== [].
 setof(Item, Goal, Items) :- '$ungrouped'(Item, Goal, Inner), findall(Item, Inner, All), All \== [], sort(All, Items).
 

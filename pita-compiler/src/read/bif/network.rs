@@ -31,7 +31,7 @@ pub struct Variables {
 #[derive(Clone)]
 pub(super) struct Variable {
     pub name: String,
-    predicate: String,
+    pub predicate: String,
     pub span: Span,
     pub states: Vec<State>,
     by_name: HashMap<String, usize>,
@@ -90,7 +90,7 @@ impl Variables {
         Ok(())
     }
 
-    pub(in crate::read) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }
 

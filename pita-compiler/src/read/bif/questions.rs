@@ -1,5 +1,6 @@
 //! Questions about a network: its default queries, and the short forms `NAME` and `NAME=STATE`.
 
+use super::network::Variable;
 use super::scan::Piece;
 use crate::read::outside::{head, named};
 use crate::read::{Reader, Sentence, clean};
@@ -98,12 +99,20 @@ impl Reader {
         self.clauses.push(Sentence { term, names: Vec::new(), span });
     }
 
+    /// Does what `:- directive(name/1).` does, for each variable of the networks so far.
+    pub fn declare_variables(&mut self, directive: &str) {
+        for Variable { predicate, span, .. } in self.variables.list.clone() {
+            self.declare_predicate(directive, &predicate, 1, span);
+        }
+    }
+
     /// Completes a program that holds networks, once all of it is read.
     pub(in crate::read) fn finish_networks(&mut self) {
         if self.variables.list.is_empty() {
             return;
         }
         self.warn_of_unknown_states();
+        self.declare_variables("variable");
         let terms = &self.text.terms;
         let is_query = |clause| matches!(terms.parts(head(terms, clause)), Some(("query", [_])));
         if !self.clauses.iter().any(is_query) {
