@@ -49,6 +49,10 @@ struct Loading;
 #[doc = include_str!("../docs/circuits.md")]
 struct Circuits;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tasks.md")]
+struct Tasks;
+
 #[cfg(all(doctest, feature = "interpreter"))]
 #[doc = include_str!("../docs/text.md")]
 struct Text;

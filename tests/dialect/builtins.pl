@@ -5,7 +5,6 @@
 
 never_asked(Room) :- wired(Room), !, Room is cost(3), assertz(seen(Room)).
 1.5::impossible.
-t(_)::learnt.
 0.7::left; 0.7::right.
 height ~ tall.
 

@@ -11,7 +11,7 @@ fault(reflected) :- clause(other, _).
 fault(raised) :- error(no, way).
 1.5::fault(range).
 0.7::fault(sum); 0.7::other.
-t(_)::fault(learnable).
+normal(0, 1)::fault(continuous).
 fault(groups) :- setof(X, member(X-_, [1-2]), _).
 
 spared(empty_list) :- maplist(wett, []).

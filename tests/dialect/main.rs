@@ -61,7 +61,7 @@ fn a_query_that_reaches_a_mistake_gets_its_message_and_place() {
         ("raised", ErrorKind::Program, "[no,way]"),
         ("range", ErrorKind::Probability, "1.5 is not between 0 and 1"),
         ("sum", ErrorKind::Probability, "sum to 1.4"),
-        ("learnable", ErrorKind::Probability, "learnable"),
+        ("continuous", ErrorKind::Probability, "continuous"),
         ("groups", ErrorKind::Unbound, "setof/3"),
     ] {
         let is_its_clause = |line: &str| line.contains(&format!("fault({name})"));
@@ -96,7 +96,7 @@ fn unknown_predicates_fail_only_where_problog_would_not_find_them() -> pita::Res
         :- use_module(library(lists)).
         0.5::rain.
         wet :- rain, last([a], a), not sum([], _), not open(umbrella), not roof.
-        nested :- subquery(rain, _).
+        nested :- seq(_).
     }
     pita::lpad! {
         mod importing;
@@ -107,7 +107,7 @@ fn unknown_predicates_fail_only_where_problog_would_not_find_them() -> pita::Res
     }
     let mut model = lenient::Model::new();
     assert_eq!(model.prob(lenient::wet())?, 0.5);
-    assert!(model.prob(lenient::nested()).is_err_and(|e| e.to_string().contains("`subquery/2`")));
+    assert!(model.prob(lenient::nested()).is_err_and(|e| e.to_string().contains("`seq/1`")));
     let error = importing::Model::new().prob(importing::joined()).unwrap_err();
     assert!(error.to_string().contains("`library(string)`"), "{error}");
     Ok(())

@@ -6,6 +6,7 @@ mod files;
 mod networks;
 mod questions;
 mod stopping;
+mod tasks;
 
 use std::fs;
 use std::io::Write;

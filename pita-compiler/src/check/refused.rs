@@ -62,7 +62,7 @@ const CONTINUOUS: &str = "gaussian normal beta gamma dirichlet exponential logno
 const UNBOUNDED: &str = "poisson geometric binomial multinomial negative_binomial pascal val user";
 
 /// The built-ins of ProbLog that its dialect lacks.
-const PROBLOGS: &str = "subquery subquery_in_scope seq set_state reset_state check_state print_state \
+const PROBLOGS: &str = "subquery_in_scope seq set_state reset_state check_state print_state \
     create_scope find_scope call_in_scope condition probabilityX sample_uniform1 dbg_printdb \
     consult use_module module unknown [|]";
 

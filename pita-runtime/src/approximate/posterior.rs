@@ -34,7 +34,7 @@ impl Posterior {
         budget: &Budget,
     ) -> Result<Option<Self>> {
         budget.fit(tape.bytes() + tape.slots() * 24 + formula.room(40, 0))?;
-        let mut values = Vec::new();
+        let mut values = Vec::<Wide>::new();
         tape.forward(tape.picks().map(|pick| probability(pick).into()), &mut values, budget)?;
         if values[tape.evidence_slot()].is_zero() {
             return Ok(None);

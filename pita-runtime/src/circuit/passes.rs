@@ -1,5 +1,7 @@
 //! Plain passes over a tape, for the tasks that need the value of every slot.
 
+use std::ops::{Add, Mul};
+
 use super::tape::{Input, Pick, Tape};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -8,6 +10,32 @@ use crate::wide::Wide;
 /// How many nodes are computed between two looks at the budget, and the work of each.
 const STRETCH: usize = 1 << 14;
 const NODE_WORK: usize = 3;
+
+/// `f64`, or [`Wide`] where that may underflow.
+pub(crate) trait Scalar: Copy + Default + Add<Output = Self> + Mul<Output = Self> {
+    fn from_wide(number: Wide) -> Self;
+    fn to_wide(self) -> Wide;
+}
+
+impl Scalar for f64 {
+    fn from_wide(number: Wide) -> Self {
+        number.to_f64()
+    }
+
+    fn to_wide(self) -> Wide {
+        self.into()
+    }
+}
+
+impl Scalar for Wide {
+    fn from_wide(number: Wide) -> Self {
+        number
+    }
+
+    fn to_wide(self) -> Wide {
+        self
+    }
+}
 
 impl Tape {
     pub fn first_node(&self) -> usize {
@@ -30,25 +58,25 @@ impl Tape {
     }
 
     /// Gives `values` that of each slot, from that of each input.
-    pub fn forward(
+    pub fn forward<T: Scalar>(
         &self,
-        inputs: impl Iterator<Item = Wide>,
-        values: &mut Vec<Wide>,
+        inputs: impl Iterator<Item = T>,
+        values: &mut Vec<T>,
         budget: &Budget,
     ) -> Result<()> {
         self.forward_by(inputs, values, budget, |_, first, second| first + second)
     }
 
     /// [`Self::forward`], where `join` makes the value of a node from its number and its two products.
-    pub fn forward_by(
+    pub fn forward_by<T: Scalar>(
         &self,
-        inputs: impl Iterator<Item = Wide>,
-        values: &mut Vec<Wide>,
+        inputs: impl Iterator<Item = T>,
+        values: &mut Vec<T>,
         budget: &Budget,
-        join: impl Fn(usize, Wide, Wide) -> Wide,
+        join: impl Fn(usize, T, T) -> T,
     ) -> Result<()> {
         values.clear();
-        values.extend(self.constants.iter().copied().chain(inputs));
+        values.extend(self.constants.iter().copied().map(T::from_wide).chain(inputs));
         debug_assert_eq!(values.len(), self.first_node());
         budget.tick(values.len())?;
         for stretch in self.nodes.chunks(STRETCH) {
@@ -62,25 +90,23 @@ impl Tape {
     }
 
     /// Gives `adjoints` the derivative by each slot of a weighted sum of slots.
-    pub fn backward(
+    pub fn backward<T: Scalar>(
         &self,
-        seeds: impl Iterator<Item = (usize, Wide)>,
-        values: &[Wide],
-        adjoints: &mut Vec<Wide>,
+        seeds: impl Iterator<Item = (usize, T)>,
+        values: &[T],
+        adjoints: &mut Vec<T>,
         budget: &Budget,
     ) -> Result<()> {
         adjoints.clear();
-        adjoints.resize(values.len(), Wide::ZERO);
+        adjoints.resize(values.len(), T::default());
         seeds.for_each(|(slot, weight)| adjoints[slot] = adjoints[slot] + weight);
         let mut slot = values.len();
         for stretch in self.nodes.rchunks(STRETCH) {
             for node in stretch.iter().rev() {
                 slot -= 1;
                 let (own, [a, b, c, d]) = (adjoints[slot], node.map(|slot| slot as usize));
-                if !own.is_zero() {
-                    for (operand, other) in [(a, b), (b, a), (c, d), (d, c)] {
-                        adjoints[operand] = adjoints[operand] + own * values[other];
-                    }
+                for (operand, other) in [(a, b), (b, a), (c, d), (d, c)] {
+                    adjoints[operand] = adjoints[operand] + own * values[other];
                 }
             }
             budget.tick(2 * stretch.len() * NODE_WORK)?;
@@ -91,6 +117,6 @@ impl Tape {
 
 /// The two products that a node is the sum of.
 #[inline]
-pub(crate) fn products([a, b, c, d]: [u32; 4], values: &[Wide]) -> [Wide; 2] {
+pub(crate) fn products<T: Scalar>([a, b, c, d]: [u32; 4], values: &[T]) -> [T; 2] {
     [values[a as usize] * values[b as usize], values[c as usize] * values[d as usize]]
 }

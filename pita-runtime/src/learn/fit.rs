@@ -141,15 +141,13 @@ impl Run<'_, '_> {
         let step = |cell: usize| second[cell] - first[cell];
         let bend = |cell: usize| third[cell] - second[cell] - step(cell);
         let mut leap = third.to_vec();
-        let norm = |cells: &mut dyn Iterator<Item = usize>, of: &dyn Fn(usize) -> f64| {
-            cells.map(|cell| of(cell) * of(cell)).sum::<f64>()
-        };
-        let global =
-            (norm(&mut (0..first.len()), &step) / norm(&mut (0..first.len()), &bend)).sqrt();
         for block in self.rows.blocks() {
             let cells = block.iter().flat_map(|row| row.cells());
-            let own = (norm(&mut cells.clone(), &step) / norm(&mut cells.clone(), &bend)).sqrt();
-            let mut length = if std::env::var("GLOBAL").is_ok() { global } else { own }.min(reach);
+            let norm = |of: &dyn Fn(usize) -> f64| {
+                cells.clone().map(|cell| of(cell) * of(cell)).sum::<f64>()
+            };
+            // Each block has a length of its own, since rare rows converge far more slowly.
+            let mut length = (norm(&step) / norm(&bend)).sqrt().min(reach);
             while length > 1.01 {
                 let value =
                     |cell: usize| first[cell] + length * (2.0 * step(cell) + length * bend(cell));

@@ -96,8 +96,12 @@ pub(super) struct Assigned {
 }
 
 impl Assigned {
+    pub fn variable(&self, choice: u32) -> Option<usize> {
+        self.values.get(&Pick { choice, value: 0 }).map(|&value| self.space.owner(value))
+    }
+
     pub fn has(&self, choice: u32) -> bool {
-        self.values.contains_key(&Pick { choice, value: 0 })
+        self.variable(choice).is_some()
     }
 
     /// The value that each input of a tape stands for.

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::formula::Formula;
 use crate::limits::Phase;
 use crate::lineage::Lineage;
-use crate::optimise::{Shapes, Terms, best_strategy};
+use crate::optimise::{Shapes, Terms, best_strategy, private_conditions};
 use crate::program::Purpose;
 use crate::solve::Roots;
 use crate::term::Term;
@@ -48,6 +48,15 @@ impl fmt::Display for Strategy {
 /// A goal, and what it is worth.
 type Utility = (Lineage, f64);
 
+/// The utilities that have diminishing returns, and the others.
+#[derive(Default)]
+struct Parts {
+    submodular: Vec<Utility>,
+    /// For some decisions, the chance that taking one has any effect on those.
+    efficacies: Vec<(usize, f64)>,
+    others: Vec<Utility>,
+}
+
 impl State {
     pub fn decide(&mut self, observations: &[Term]) -> Result<Strategy> {
         self.ask_given(observations, |this| {
@@ -68,13 +77,20 @@ impl State {
                     "the sum of the utilities overflows",
                 ));
             }
-            let (submodular, others) = this.set_submodular_apart(&utilities, &all)?;
+            let Parts { submodular, efficacies, others } =
+                this.set_submodular_apart(&utilities, &all, &assigned)?;
             let mut compile = |own: &[Utility]| this.terms(own, &observed, &assigned);
             let submodular = (!submodular.is_empty()).then(|| compile(&submodular)).transpose()?;
             let others = compile(&others)?;
             this.enter(Phase::Searching);
-            let best =
-                best_strategy(submodular, others, floor, &assigned.space, &this.engine.budget)?;
+            let best = best_strategy(
+                submodular,
+                &efficacies,
+                others,
+                floor,
+                &assigned.space,
+                &this.engine.budget,
+            )?;
             let best = best.ok_or_else(|| this.conflict(&evidence))?;
             let choices = this.choices_of(&assigned, &best.assignment)?;
             Ok(Strategy { chosen: heads(&choices), choices, utility: best.utility })
@@ -102,13 +118,13 @@ impl State {
         Ok(utilities)
     }
 
-    /// The utilities that have diminishing returns, and the others. `all` has their goals, and then
-    /// the evidence.
+    /// `all` has the utilities' goals, and then the evidence.
     fn set_submodular_apart(
         &self,
         utilities: &[Utility],
         all: &[Lineage],
-    ) -> Result<(Vec<Utility>, Vec<Utility>)> {
+        assigned: &Assigned,
+    ) -> Result<Parts> {
         let engine = &self.engine;
         let formula = Formula::of(&engine.graph, all, &engine.budget)?;
         let shapes = Shapes::of(&formula, |var| {
@@ -118,16 +134,42 @@ impl State {
         });
         let (goals, evidence) = formula.roots.split_at(utilities.len());
         let is_sum = evidence.iter().all(|&lit| shapes.is_constant(lit));
-        let (mut submodular, mut others) = (Vec::new(), Vec::new());
+        let (mut parts, mut is_coverage) = (Parts::default(), true);
         for (&goal, &utility) in goals.iter().zip(utilities) {
             // The cost of a decision is linear, which the others' bound is exact for.
             let is_linear = formula.pick(goal.gate()).is_some() || shapes.is_constant(goal);
-            match is_sum && !is_linear && shapes.is_submodular(goal, utility.1) {
-                true => submodular.push(utility),
-                false => others.push(utility),
+            if is_sum && !is_linear && shapes.is_submodular(goal, utility.1) {
+                is_coverage &= shapes.is_coverage(goal, utility.1);
+                parts.submodular.push(utility);
+            } else {
+                parts.others.push(utility);
             }
         }
-        Ok((submodular, others))
+        if is_coverage && !parts.submodular.is_empty() {
+            parts.efficacies = self.efficacies(&formula, assigned)?;
+        }
+        Ok(parts)
+    }
+
+    /// The decisions with one head that act only together with chances of their own, and the product of
+    /// those.
+    fn efficacies(&self, formula: &Formula, assigned: &Assigned) -> Result<Vec<(usize, f64)>> {
+        let choice = |var: u32| formula.variables[var as usize].choice;
+        let mut efficacies = Vec::new();
+        for (gate, conditions) in private_conditions(formula) {
+            let decision = formula.pick(gate).and_then(|(var, _)| assigned.variable(choice(var)));
+            let Some(decision) = decision.filter(|&own| assigned.space.values(own).len() == 2)
+            else {
+                continue;
+            };
+            let mut efficacy = 1.0;
+            for (var, value) in conditions.into_iter().filter(|own| !assigned.has(choice(own.0))) {
+                efficacy *= self.engine.probabilities(choice(var))?[value as usize];
+            }
+            // Near its ends the relaxation loses its digits, and gains little.
+            efficacies.extend((1e-4..0.99).contains(&efficacy).then_some((decision, efficacy)));
+        }
+        Ok(efficacies)
     }
 
     fn terms(

@@ -97,4 +97,30 @@ impl Shapes {
             Shape::CONJUNCTION
         })
     }
+
+    /// Whether that is so because it grows with each decision that is taken, and less so with more.
+    pub fn is_coverage(&self, lit: Lit, utility: f64) -> bool {
+        self.get(lit).intersects(if utility > 0.0 { Shape::ANY_TAKEN } else { Shape::ALL_LEFT })
+    }
+}
+
+/// For each pick that only one gate reads, and that as a conjunction: the pick's gate, and the picks of
+/// that conjunction that are all there is of their variables and that nothing else reads.
+pub(crate) fn private_conditions(formula: &Formula) -> Vec<(usize, Vec<(u32, u32)>)> {
+    let (readers, uses, counts) = (formula.readers(), formula.uses(), formula.pick_counts());
+    let private = |lit: &Lit| {
+        let pick = formula.pick(lit.gate()).filter(|_| !lit.is_negated() && uses[lit.gate()] == 1);
+        pick.filter(|pick| counts[pick.0 as usize] == 1)
+    };
+    let conditions = |gate: usize| match readers[gate as u32] {
+        [reader] if !reader.is_negated() && formula.op(reader.gate()) == Some(Op::And) => {
+            let others = formula.inputs(reader.gate()).iter().filter(|own| own.gate() != gate);
+            Some((gate, others.filter_map(private).collect()))
+        }
+        _ => None,
+    };
+    (0..formula.gates.len())
+        .filter(|&gate| formula.pick(gate).is_some())
+        .filter_map(conditions)
+        .collect()
 }

@@ -11,11 +11,12 @@ mod growth;
 mod map;
 mod proof;
 mod rails;
+mod relaxation;
 mod space;
 mod strategy;
 mod terms;
 
-pub(crate) use coverage::Shapes;
+pub(crate) use coverage::{Shapes, private_conditions};
 pub(crate) use map::most_probable;
 pub(crate) use proof::Proofs;
 pub(crate) use rails::Rails;

@@ -1,9 +1,11 @@
 //! The strategy with the greatest expected utility, by branch and bound.
 //!
 //! Submodular terms lie below their tangents at two corners of what is allowed: where no free decision
-//! is taken, and where all are. Other terms have their [`Envelope`]. Each sum of such bounds is linear,
+//! is taken, and where all are. Some have a [`Relaxation`] too.
+//! Other terms have their [`Envelope`]. Each sum of such bounds is linear,
 //! so it also shows the values that no better strategy has.
 
+use super::relaxation::Relaxation;
 use super::terms::{Envelope, Linear, Terms};
 use super::{Space, TIE};
 use crate::error::Result;
@@ -18,16 +20,19 @@ pub(crate) struct Best {
 }
 
 /// The best strategy, unless each makes the evidence impossible. No decision may matter to the
-/// evidence if there are `submodular` terms. `floor` is below any expected utility.
+/// evidence if there are `submodular` terms. `efficacies` is for their
+/// [`Relaxation`], and `floor` is below any expected utility.
 pub(crate) fn best_strategy(
     submodular: Option<Terms>,
+    efficacies: &[(usize, f64)],
     others: Terms,
     floor: f64,
     space: &Space,
     budget: &Budget,
 ) -> Result<Option<Best>> {
     let _held = budget.reserve(others.bytes() + submodular.as_ref().map_or(0, Terms::bytes))?;
-    let mut search = Search { submodular, others, floor, space, budget, best: None };
+    let relaxation = Relaxation::new(efficacies);
+    let mut search = Search { submodular, relaxation, others, floor, space, budget, best: None };
     space.search(budget, |allowed| search.visit(allowed))?;
     search.drop_idle_decisions()?;
     Ok(search.best)
@@ -35,6 +40,7 @@ pub(crate) fn best_strategy(
 
 struct Search<'a> {
     submodular: Option<Terms>,
+    relaxation: Relaxation,
     others: Terms,
     floor: f64,
     space: &'a Space,
@@ -50,6 +56,7 @@ struct Bounds {
     enclose_gains: bool,
     /// The same, from the other terms' ceiling.
     ceilings: [Linear; 2],
+    relaxed: Option<Linear>,
 }
 
 impl Search<'_> {
@@ -62,8 +69,11 @@ impl Search<'_> {
         loop {
             let Some(bounds) = self.bounds(allowed)? else { return Ok(None) };
             let both = bounds.tangents[0].plus(&bounds.tangents[1]);
-            let guess: Vec<usize> =
+            let mut guess: Vec<usize> =
                 space.variables().map(|own| space.best(own, allowed, &both.gains)).collect();
+            for (variable, extent) in self.relaxation.extents(space, allowed) {
+                guess[variable] = space.values(variable).start + usize::from(extent > 0.5);
+            }
             let target = self.target();
             if let Some(found) = self.evaluate(guess.clone())?.filter(|own| own.utility > target) {
                 self.best = Some(found);
@@ -86,27 +96,36 @@ impl Search<'_> {
         else {
             return Ok(None);
         };
-        let mut corner = |is_upper: bool| {
+        let corner = |is_upper: bool| {
             let end = |variable| {
                 let mut values = space.among(variable, allowed);
                 if is_upper { values.last() } else { values.next() }
             };
             let taken = space.only(&space.variables().filter_map(end).collect::<Vec<_>>());
-            match &mut self.submodular {
-                Some(terms) => terms.tangent_at(&taken, budget),
-                None => Ok(Linear { constant: 0.0, gains: vec![0.0; allowed.len()] }),
-            }
+            taken.into_iter().map(f64::from).collect::<Vec<f64>>()
         };
-        let corners = [corner(false)?, corner(true)?];
+        let nothing = || Linear { constant: 0.0, gains: vec![0.0; allowed.len()] };
+        let (mut corners, mut relaxed) = ([nothing(), nothing()], None);
+        if let Some(terms) = &mut self.submodular {
+            let lower = corner(false);
+            corners = [terms.tangent_at(&lower, budget)?, terms.tangent_at(&corner(true), budget)?];
+            relaxed = self.relaxation.bound(
+                terms,
+                &tangent,
+                (&lower, &corners[0]),
+                (space, allowed),
+                budget,
+            )?;
+        }
         let [tangents, ceilings] =
             [tangent, ceiling].map(|own| corners.each_ref().map(|corner| corner.plus(&own)));
-        Ok(Some(Bounds { tangents, enclose_gains: is_exact, ceilings }))
+        Ok(Some(Bounds { tangents, enclose_gains: is_exact, ceilings, relaxed }))
     }
 
     /// Forbids what the bounds rule out, and tells if there was any, unless that is everything.
     fn narrow(&self, bounds: &Bounds, allowed: &mut [bool]) -> Option<bool> {
         let (space, before) = (self.space, allowed.to_vec());
-        for bound in bounds.tangents.iter().chain(&bounds.ceilings) {
+        for bound in bounds.tangents.iter().chain(&bounds.ceilings).chain(&bounds.relaxed) {
             let room = bound.greatest(space, allowed);
             if room <= 0.0 {
                 return None;
@@ -139,6 +158,12 @@ impl Search<'_> {
         };
         let doubt =
             |&own: &usize| spread(own, &bounds.tangents[0]).min(spread(own, &bounds.tangents[1]));
+        // Where a relaxation leaves it half taken, settling it lowers that bound the most.
+        let mut halves = vec![1.0; space.variables().len()];
+        for (variable, extent) in self.relaxation.extents(space, allowed) {
+            halves[variable] = 0.01 + 4.0 * extent * (1.0 - extent);
+        }
+        let doubt = |own: &usize| doubt(own) * halves[*own];
         let free = space.variables().rev().filter(|&variable| space.is_free(variable, allowed));
         free.max_by(|a, b| doubt(a).total_cmp(&doubt(b)))
     }

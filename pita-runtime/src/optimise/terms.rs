@@ -1,6 +1,7 @@
 //! A sum of utilities times probabilities, and bounds on it that are linear in the decisions.
 
 use super::{Space, exclusion};
+use crate::circuit::passes::Scalar;
 use crate::circuit::tape::Tape;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -16,6 +17,12 @@ impl Linear {
     pub fn plus(&self, other: &Self) -> Self {
         let gains = self.gains.iter().zip(&other.gains).map(|(a, b)| a + b).collect();
         Self { constant: self.constant + other.constant, gains }
+    }
+
+    /// Its value where each value has this weight.
+    pub fn at(&self, point: &[f64]) -> f64 {
+        self.constant
+            + self.gains.iter().zip(point).map(|(gain, weight)| gain * weight).sum::<f64>()
     }
 
     pub fn greatest(&self, space: &Space, allowed: &[bool]) -> f64 {
@@ -35,6 +42,13 @@ pub(super) struct Envelope {
     pub ceiling: Linear,
 }
 
+/// The value of each slot, and the derivative by it.
+#[derive(Default)]
+struct Pass<T> {
+    values: Vec<T>,
+    adjoints: Vec<T>,
+}
+
 /// Some goals with their utilities, and the evidence.
 pub(crate) struct Terms {
     tape: Tape,
@@ -42,21 +56,21 @@ pub(crate) struct Terms {
     /// The value that each input of the tape stands for.
     inputs: Vec<usize>,
     is_exclusive: Vec<bool>,
-    values: Vec<Wide>,
-    adjoints: Vec<Wide>,
+    plain: Pass<f64>,
+    wide: Pass<Wide>,
     lows: Vec<Wide>,
     highs: Vec<Wide>,
 }
 
 impl Terms {
     pub fn new(tape: Tape, utilities: Vec<f64>, inputs: Vec<usize>) -> Self {
-        let (is_exclusive, values, adjoints, lows, highs) = Default::default();
-        Self { tape, utilities, inputs, is_exclusive, values, adjoints, lows, highs }
+        let (is_exclusive, plain, wide, lows, highs) = Default::default();
+        Self { tape, utilities, inputs, is_exclusive, plain, wide, lows, highs }
     }
 
     /// The memory that they take while they are searched.
     pub fn bytes(&self) -> usize {
-        self.tape.bytes() + self.tape.slots() * (4 * size_of::<Wide>() + 1)
+        self.tape.bytes() + self.tape.slots() * (5 * size_of::<Wide>() + 1)
     }
 
     fn slots(&self) -> impl Iterator<Item = (usize, f64)> + use<'_> {
@@ -67,40 +81,55 @@ impl Terms {
     /// There is none if the evidence is impossible there.
     pub(super) fn evaluate(&mut self, taken: &[bool], budget: &Budget) -> Result<Option<[f64; 2]>> {
         let inputs = self.inputs.iter().map(|&value| f64::from(taken[value]).into());
-        self.tape.forward(inputs, &mut self.values, budget)?;
-        let evidence = self.values[self.tape.evidence_slot()];
+        self.tape.forward(inputs, &mut self.wide.values, budget)?;
+        let evidence = self.wide.values[self.tape.evidence_slot()];
         let term =
-            |(slot, utility): (usize, f64)| utility * (self.values[slot] / evidence).to_f64();
+            |(slot, utility): (usize, f64)| utility * (self.wide.values[slot] / evidence).to_f64();
         let add = |[sum, size]: [f64; 2], term: f64| [sum + term, size + term.abs()];
         Ok((!evidence.is_zero()).then(|| self.slots().map(term).fold([0.0; 2], add)))
     }
 
-    /// The expected utility if each of these values is taken, and exactly what changing one of them
-    /// would add. No decision may matter to the evidence.
-    pub(super) fn tangent_at(&mut self, taken: &[bool], budget: &Budget) -> Result<Linear> {
-        let point: Vec<f64> = taken.iter().map(|&is_taken| is_taken.into()).collect();
-        Ok(self.tangent(&point, 0.0, budget)?.0)
+    /// The tangent of the expected utility where each value has this weight. No decision may matter to
+    /// the evidence.
+    pub(super) fn tangent_at(&mut self, point: &[f64], budget: &Budget) -> Result<Linear> {
+        /// Over this much evidence, no underflow in `f64` matters.
+        const PLAIN: f64 = 1e-100;
+        let (mut plain, mut wide) =
+            (std::mem::take(&mut self.plain), std::mem::take(&mut self.wide));
+        let (mut tangent, evidence) = self.tangent(point, 0.0, &mut plain, budget)?;
+        if evidence < PLAIN.into() {
+            tangent = self.tangent(point, 0.0, &mut wide, budget)?.0;
+        }
+        (self.plain, self.wide) = (plain, wide);
+        Ok(tangent)
     }
 
     /// The tangent of the terms less `target` times the evidence, over the evidence at this point,
     /// which comes second.
-    fn tangent(&mut self, point: &[f64], target: f64, budget: &Budget) -> Result<(Linear, Wide)> {
-        let inputs = self.inputs.iter().map(|&value| point[value].into());
-        self.tape.forward(inputs, &mut self.values, budget)?;
-        let evidence = self.values[self.tape.evidence_slot()];
+    fn tangent<T: Scalar>(
+        &self,
+        point: &[f64],
+        target: f64,
+        pass: &mut Pass<T>,
+        budget: &Budget,
+    ) -> Result<(Linear, Wide)> {
+        let Pass { values, adjoints } = pass;
+        let inputs = self.inputs.iter().map(|&value| T::from_wide(point[value].into()));
+        self.tape.forward(inputs, values, budget)?;
+        let evidence = values[self.tape.evidence_slot()].to_wide();
         let mut linear = Linear { constant: 0.0, gains: vec![0.0; point.len()] };
         if evidence.is_zero() {
             return Ok((linear, evidence));
         }
-        let weighted = self.slots().chain([(self.tape.evidence_slot(), -target)]);
-        let seeds: Vec<_> =
-            weighted.map(|(slot, weight)| (slot, Wide::from(weight) / evidence)).collect();
-        self.tape.backward(seeds.iter().copied(), &self.values, &mut self.adjoints, budget)?;
-        linear.constant =
-            seeds.iter().map(|&(slot, seed)| (seed * self.values[slot]).to_f64()).sum();
-        for (&value, adjoint) in self.inputs.iter().zip(&self.adjoints[self.tape.constants.len()..])
-        {
-            linear.gains[value] = adjoint.to_f64();
+        let weighted = || self.slots().chain([(self.tape.evidence_slot(), -target)]);
+        let seeds =
+            weighted().map(|(slot, weight)| (slot, T::from_wide(Wide::from(weight) / evidence)));
+        self.tape.backward(seeds, values, adjoints, budget)?;
+        let term =
+            |(slot, weight): (usize, f64)| weight * (values[slot].to_wide() / evidence).to_f64();
+        linear.constant = weighted().map(term).sum();
+        for (&value, adjoint) in self.inputs.iter().zip(&adjoints[self.tape.constants.len()..]) {
+            linear.gains[value] = adjoint.to_wide().to_f64();
             linear.constant -= linear.gains[value] * point[value];
         }
         Ok((linear, evidence))
@@ -121,7 +150,9 @@ impl Terms {
             space.variables().map(|own| space.among(own, allowed).count()).collect();
         let share = |value: usize| f64::from(allowed[value]) / counts[space.owner(value)] as f64;
         let centre: Vec<f64> = (0..allowed.len()).map(share).collect();
-        let (mut tangent, evidence) = self.tangent(&centre, target, budget)?;
+        let mut wide = std::mem::take(&mut self.wide);
+        let (mut tangent, evidence) = self.tangent(&centre, target, &mut wide, budget)?;
+        self.wide = wide;
         if evidence.is_zero() {
             return Ok(None);
         }
@@ -189,10 +220,11 @@ impl Terms {
         let (mut most, mut is_exact) = (Wide::ZERO, true);
         let changes = |slot: u32| {
             let slot = slot as usize;
-            [self.lows[slot] - self.values[slot], self.highs[slot] - self.values[slot]]
+            [self.lows[slot] - self.wide.values[slot], self.highs[slot] - self.wide.values[slot]]
         };
         let is_fixed = |slot: u32| self.lows[slot as usize] == self.highs[slot as usize];
-        for (node, &adjoint) in self.tape.nodes.iter().zip(&self.adjoints[self.tape.first_node()..])
+        for (node, &adjoint) in
+            self.tape.nodes.iter().zip(&self.wide.adjoints[self.tape.first_node()..])
         {
             budget.tick(12)?;
             for [x, y] in [[node[0], node[1]], [node[2], node[3]]] {

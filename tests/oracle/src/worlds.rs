@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::ground::{Choice, Ground, Rule, instances};
-use crate::program::Program;
+use crate::ground::{Body, Choice, Ground, Rule, instances};
+use crate::program::{Clause, Program};
 use crate::term::Term;
 
 const MAX_WORLDS: usize = 1 << 15;
+const MAX_PROOFS: usize = 1 << 12;
 const MAX_PARTIAL_WORLDS: usize = 1 << 17;
 
 /// A choice and the head that it picks. The number after the last head means none.
@@ -60,12 +61,29 @@ pub struct Worlds {
     weights: Vec<f64>,
     /// Where each atom holds, by its number.
     events: Vec<Event>,
+    rules: Vec<Rule>,
 }
 
 impl Worlds {
     /// `None` if the program has too many worlds or ground rules to list.
     pub fn new(program: &Program) -> Option<Self> {
-        let Ground { atoms, size, rules, choices, .. } = Ground::new(program)?;
+        Self::of(Ground::new(program)?)
+    }
+
+    /// The worlds in which an atom is made true, or a negated one false, whatever its rules say.
+    pub fn under(program: &Program, forced: &Term) -> Option<Self> {
+        let (atom, mut program) = (forced.negated().unwrap_or(forced), program.clone());
+        // With a choice of its own, the grounding takes it to be neither certain nor impossible.
+        program.clauses.push(Clause::read(&format!("0.5::{atom}."), usize::MAX));
+        let mut ground = Ground::new(&program)?;
+        let head = ground.atoms[atom];
+        ground.rules.retain(|rule| rule.head != head);
+        let body = Body { positive: Vec::new(), negative: Vec::new() };
+        ground.rules.extend((atom == forced).then_some(Rule { head, body, pick: None }));
+        Self::of(ground)
+    }
+
+    fn of(Ground { atoms, size, rules, choices, .. }: Ground) -> Option<Self> {
         let positive = |c: &Choice| (0..c.weights.len()).filter(|&i| c.weights[i] > 0.0).collect();
         let options: Vec<Vec<usize>> = choices.iter().map(positive).collect();
         let count = product(options.iter().map(Vec::len), MAX_WORLDS)?;
@@ -87,7 +105,8 @@ impl Worlds {
         let models = (0..count.div_ceil(64)).map(|word| {
             let present =
                 |rule: &Rule| rule.pick.map_or(u64::MAX, |(c, pick)| picked[c][pick][word]);
-            well_founded(&rules, size, rules.iter().map(present).collect())
+            let present: Vec<u64> = rules.iter().map(present).collect();
+            well_founded(&rules, size, [&present, &present])
         });
         for (surely, possibly) in models {
             for (atom, event) in events.iter_mut().enumerate() {
@@ -108,7 +127,7 @@ impl Worlds {
             })
             .map(|(atom, _)| atom.clone())
             .collect();
-        Some(Self { atoms, interesting, choices, options, picked, weights, events })
+        Some(Self { atoms, interesting, choices, options, picked, weights, events, rules })
     }
 
     /// All ground choices.
@@ -177,6 +196,44 @@ impl Worlds {
         picks.iter().map(|&(choice, pick)| self.choices[choice].weights[pick]).product()
     }
 
+    /// The probability of the best picks from which the rules derive a ground goal while all other
+    /// choices are unknown, or `None` if there are too many to try.
+    pub fn best_proof(&self, goal: &Term) -> Option<f64> {
+        let count = product(self.options.iter().map(|own| own.len() + 1), MAX_PROOFS)?;
+        let Some(&atom) = self.atoms.get(goal.negated().unwrap_or(goal)) else {
+            return Some(f64::from(goal.negated().is_some()));
+        };
+        let picks = |mut set: usize| {
+            let digit = |own: &Vec<usize>| {
+                let pick = own.get(set % (own.len() + 1)).copied();
+                set /= own.len() + 1;
+                pick
+            };
+            self.options.iter().map(digit).collect::<Vec<_>>()
+        };
+        let mut best = 0.0_f64;
+        for first in (0..count).step_by(64) {
+            let sets: Vec<_> = (first..count.min(first + 64)).map(picks).collect();
+            let present = |rule: &Rule, if_unknown: bool| {
+                let is_present = |set: &Vec<Option<usize>>| {
+                    rule.pick.is_none_or(|(c, pick)| set[c].map_or(if_unknown, |own| own == pick))
+                };
+                sets.iter().rfold(0, |bits, set| bits << 1 | u64::from(is_present(set)))
+            };
+            let [surely, possibly]: [Vec<u64>; 2] =
+                [false, true].map(|own| self.rules.iter().map(|rule| present(rule, own)).collect());
+            let (surely, possibly) =
+                well_founded(&self.rules, self.events.len(), [&surely, &possibly]);
+            let proved = if goal.negated().is_some() { !possibly[atom] } else { surely[atom] };
+            for (set, _) in sets.iter().zip(0..).filter(|(_, bit)| proved >> bit & 1 == 1) {
+                let made =
+                    set.iter().enumerate().filter_map(|(choice, &pick)| Some((choice, pick?)));
+                best = best.max(self.weight(&made.collect::<Vec<_>>()));
+            }
+        }
+        Some(best)
+    }
+
     /// The minimal sets of picks that make the event true, or `None` if there are too many to try.
     pub fn prime_implicants(&self, event: &Event) -> Option<Vec<Vec<Pick>>> {
         // A set of picks is a number with a digit for each choice. The highest leaves it open.
@@ -217,13 +274,14 @@ fn product(mut factors: impl Iterator<Item = usize>, most: usize) -> Option<usiz
 }
 
 /// Van Gelder's alternating fixpoint, in 64 worlds side by side: for each atom, the worlds where it
-/// is true, and those where it is not false. `present` has the worlds of each rule.
-fn well_founded(rules: &[Rule], atoms: usize, present: Vec<u64>) -> (Vec<u64>, Vec<u64>) {
-    let least_model = |assumed: &[u64]| {
+/// is true, and those where it is not false. `present` has the worlds where each rule surely is,
+/// and those where it may be.
+fn well_founded(rules: &[Rule], atoms: usize, present: [&[u64]; 2]) -> (Vec<u64>, Vec<u64>) {
+    let least_model = |assumed: &[u64], present: &[u64]| {
         let mut model = vec![0; atoms];
         loop {
             let before = model.clone();
-            for (Rule { head, body, .. }, &present) in rules.iter().zip(&present) {
+            for (Rule { head, body, .. }, &present) in rules.iter().zip(present) {
                 let fires = body.positive.iter().fold(present, |bits, &atom| bits & model[atom]);
                 model[*head] |=
                     body.negative.iter().fold(fires, |bits, &atom| bits & !assumed[atom]);
@@ -235,8 +293,8 @@ fn well_founded(rules: &[Rule], atoms: usize, present: Vec<u64>) -> (Vec<u64>, V
     };
     let mut surely = vec![0; atoms];
     loop {
-        let possibly = least_model(&surely);
-        let next = least_model(&possibly);
+        let possibly = least_model(&surely, present[1]);
+        let next = least_model(&possibly, present[0]);
         if next == surely {
             return (surely, possibly);
         }

@@ -68,12 +68,17 @@ impl Case<'_> {
     }
 
     /// The oracle's picks for an explanation. There are several where choices print alike.
-    fn readings(&self, explanation: &Explanation) -> Outcome<Vec<Vec<Pick>>> {
+    pub fn readings(&self, explanation: &Explanation) -> Outcome<Vec<Vec<Pick>>> {
         let product = explanation.choices.iter().map(|choice| choice.probability).product();
         same("the product", explanation.probability, product)?;
+        self.picks_of(&explanation.choices, true)
+    }
+
+    /// The same for any choices. Decisions and assumptions have no probabilities to compare.
+    pub fn picks_of(&self, choices: &[pita::Choice], are_random: bool) -> Outcome<Vec<Vec<Pick>>> {
         let mut readings = vec![Vec::<Pick>::new()];
-        for choice in &explanation.choices {
-            let picks = self.picks_like(choice);
+        for choice in choices {
+            let picks = self.picks_like(choice, are_random);
             let extended = |&pick: &Pick| {
                 let free = readings.iter().filter(move |made| made.iter().all(|p| p.0 != pick.0));
                 free.map(move |made| [made, &[pick][..]].concat())
@@ -87,7 +92,7 @@ impl Case<'_> {
         Ok(readings)
     }
 
-    fn picks_like(&self, found: &pita::Choice) -> Vec<Pick> {
+    fn picks_like(&self, found: &pita::Choice, is_random: bool) -> Vec<Pick> {
         let line = found
             .place
             .split_once(".pl:")
@@ -100,7 +105,7 @@ impl Case<'_> {
             {
                 let fits = |&pick: &usize| {
                     choice.heads.get(pick).map(convert) == found.head
-                        && same("", found.probability, choice.weights[pick]).is_ok()
+                        && (!is_random || same("", found.probability, choice.weights[pick]).is_ok())
                 };
                 picks.extend((0..choice.weights.len()).filter(fits).map(|pick| (index, pick)));
             }

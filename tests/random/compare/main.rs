@@ -1,16 +1,20 @@
 //! Compares the engine with the oracles. `docs/testing.md` says what is compared, and how to set it.
 
 mod approximate;
+mod best;
 mod case;
 mod changes;
 mod circuits;
 mod exact;
 mod explanations;
+mod learning;
 mod orders;
 mod prolog;
 mod report;
+mod sampling;
 mod settings;
 mod subject;
+mod tasks;
 mod well_founded;
 
 mod programs {
@@ -47,6 +51,19 @@ fn compiled_programs() {
             compare(&program.model, program.text, program.seed, history)?;
             history.note("run, under each back end");
             compare_back_ends((program.model)(), interpret(program.text)?())
+        })
+    });
+}
+
+/// The tasks besides inference, on the programs of the well-founded oracle.
+#[test]
+fn tasks() {
+    let settings = Settings::from_environment();
+    compare_each(settings.seeds(settings.programs), |seed| {
+        let (source, text) = settings.program(seed);
+        History::new(source, seed, &text).judge(|history| match text.starts_with(RUN_AS_PROLOG) {
+            true => Ok(()),
+            false => tasks::compare(&text, Rng::with_seed(seed), history),
         })
     });
 }

@@ -77,7 +77,7 @@ impl Thresholds {
 }
 
 pub struct Subject {
-    model: Model<()>,
+    pub model: Model<()>,
     strategy: u32,
 }
 
@@ -90,20 +90,20 @@ pub fn convert(term: &Term) -> pita::Term {
     }
 }
 
-fn goal(term: &Term) -> Goal<()> {
+pub fn goal(term: &Term) -> Goal<()> {
     Goal::try_from(convert(term)).unwrap()
 }
 
-fn goals(terms: &[Term]) -> impl Iterator<Item = Goal<()>> {
+pub fn goals(terms: &[Term]) -> impl Iterator<Item = Goal<()>> {
     terms.iter().map(goal)
 }
 
-fn query(question: &Question) -> Query<()> {
+pub fn query(question: &Question) -> Query<()> {
     goals(&question.given).fold(goal(&question.goal).into(), Query::given)
 }
 
 impl Subject {
-    fn new(model: Model<()>) -> Self {
+    pub fn new(model: Model<()>) -> Self {
         let mut subject = Self { model, strategy: 0 };
         subject.force(0);
         subject

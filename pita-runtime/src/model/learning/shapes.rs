@@ -24,8 +24,12 @@ use crate::term::Term;
 
 /// Fewer examples than this fill too little of a vector.
 const FEWEST_SHARING: usize = 4;
-/// How many times the slots of one example's circuit a shared one may have, since it runs on vectors.
-const MOST_GROWTH: usize = 16;
+/// The slots of a shared circuit that cost an example as much, over a few dozen passes, as one slot of
+/// a circuit of its own, and the work of compiling that which costs as much as one of them.
+const SLOTS_PER_SLOT: usize = 24;
+const WORK_PER_SLOT: usize = 8;
+/// A shared circuit may take as long to compile as those of this many examples.
+const MOST_COMPILES: usize = 256;
 
 /// Some atoms of a context by their numbers, in ascending order, and whether each was seen to hold.
 type Observations = Vec<(u32, bool)>;
@@ -244,13 +248,13 @@ impl Compiler<'_> {
             cases.iter().flat_map(|own| own.0.iter().map(|seen| seen.0)).collect();
         atoms.sort_unstable();
         atoms.dedup();
-        let most = MOST_GROWTH * (slots + 20);
+        let most = SLOTS_PER_SLOT * slots + work / WORK_PER_SLOT;
         if atoms.len() > most {
             return Ok(false);
         }
         let observables = atoms.iter().map(|&atom| self.atoms[atom as usize]).collect();
         let roots = Roots { goals: Vec::new(), evidence: self.evidence.clone(), observables };
-        let allowance = work.saturating_mul(cases.len().min(8 * MOST_GROWTH));
+        let allowance = work.saturating_mul(cases.len().min(MOST_COMPILES));
         let tape = state.within(allowance, |state| self.compile(state, &roots))?;
         let Some(tape) = tape.filter(|tape| tape.slots() <= most) else { return Ok(false) };
 

@@ -1,0 +1,69 @@
+//! `subquery` and `prob` in a body.
+
+use pita::{ErrorKind, Example, Prepare, Result, Sampling};
+
+use crate::{assert_close, assert_fails, load, prob};
+
+pita::lpad! {
+    mod coast;
+    :- input(surge/1).
+    param(wind, 0.3)::danger.
+    danger :- surge(_).
+    evacuate :- subquery(danger, P), P > 0.5.
+    0.5::calm.
+    P::fixed :- prob(calm, P).
+}
+
+#[test]
+fn answers_follow_changes_and_a_circuit_that_could_not_is_refused() -> Result<()> {
+    let mut model = coast::Model::new();
+    let wind = model.param(coast::param::wind);
+    assert_eq!(model.prob(coast::evacuate())?, 0.0);
+    model.set(wind, 0.6)?;
+    assert_eq!(model.prob(coast::evacuate())?, 1.0);
+    model.set(wind, 0.3)?;
+    let surge = model.add(coast::surge(1), 0.4)?;
+    assert_eq!(model.prob(coast::evacuate())?, 1.0);
+    model.remove_param(surge)?;
+    assert_eq!(model.prob(coast::evacuate())?, 0.0);
+
+    assert_fails(model.prepare(coast::evacuate()), ErrorKind::Program, "cannot follow a subquery");
+    assert_fails(model.learn(&[Example::new([coast::evacuate()])]), ErrorKind::Program, "subquery");
+    let frozen = model.prepare_with(Prepare::new([coast::evacuate()]).params([]))?;
+    assert_eq!(frozen.evaluator().prob()?, 0.0);
+    assert_eq!(model.prepare(coast::fixed())?.evaluator().prob()?, 0.5);
+    let lazily = Sampling::new(1).goals([coast::fixed()]).lazily();
+    assert_fails(model.sample(lazily), ErrorKind::Program, "needs all worlds");
+    Ok(())
+}
+
+#[test]
+fn each_instance_has_its_probability_whatever_the_program_observes() {
+    let mut model = load(
+        "0.25::up(a). 0.5::up(b). some :- up(_). evidence(up(a)).
+        rate(X, P) :- subquery(up(X), P).
+        total(S) :- aggregate_all(sum(P), rate(_, P), S).
+        P::given :- prob(up(b), (some, \\+ up(a)), P).
+        P::none :- subquery(\\+ up(_), P).",
+    );
+    for goal in ["rate(a, 0.25)", "rate(c, 0.0)", "total(0.75)", "given"] {
+        assert_eq!(prob(&mut model, goal), 1.0, "{goal}");
+    }
+    assert_close(prob(&mut model, "none"), 0.375);
+}
+
+#[test]
+fn a_subquery_that_depends_on_itself_or_on_the_impossible_is_refused() -> Result<()> {
+    let mut model = load(
+        "0.5::b. b :- a. a :- subquery(b, P), P > 0.1. 0.5::c. d :- subquery(c, _, [c, \\+ c]).",
+    );
+    for goal in ["a", "b"] {
+        assert_fails(
+            model.prob(model.goal(goal)?),
+            ErrorKind::Program,
+            "recursion through a subquery",
+        );
+    }
+    assert_fails(model.prob(model.goal("d")?), ErrorKind::ImpossibleEvidence, "subquery for `c`");
+    Ok(())
+}
