@@ -18,6 +18,8 @@ const CLAUSE: u16 = 1200;
 #[allow(missing_docs)]
 pub enum Node<'a> {
     Var(Cow<'a, str>),
+    /// Text that is printed as it is, in the place of a term.
+    StandIn(String),
     Int(i128),
     Float(f64),
     Atom(&'a str),
@@ -171,6 +173,7 @@ impl<'a, T: Printable<'a>> Printer<'a, T> {
     fn term(&mut self, term: T, max: u16, is_operand: bool) {
         match term.node() {
             Node::Var(name) => self.token(&variable(&name)),
+            Node::StandIn(text) => self.token(&text),
             Node::Int(n) => self.token(&n.to_string()),
             Node::Float(x) => self.token(&write_float(x)),
             Node::String(text) => {

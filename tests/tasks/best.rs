@@ -80,7 +80,7 @@ fn the_best_proof_of_a_hidden_markov_model_is_viterbis_path() -> Result<()> {
         logs = [0, 1].map(|to| best(to) + SIGNS[to][sign].ln());
     }
     let facts: String =
-        signs.iter().zip(1..).map(|(sign, step)| format!("sign({step}, {sign}).")).collect();
+        signs.iter().zip(1..).map(|(sign, step)| format!("sign({step}, {sign}). ")).collect();
     let as_a_path = "0.7::go(T, 0, 0); 0.3::go(T, 0, 1). 0.4::go(T, 1, 0); 0.6::go(T, 1, 1).
         0.9::out(T, 0, 0); 0.1::out(T, 0, 1). 0.2::out(T, 1, 0); 0.8::out(T, 1, 1).
         at(0, 0). at(T, S) :- sign(T, O), U is T - 1, at(U, R), go(T, R, S), out(T, S, O).

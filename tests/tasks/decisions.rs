@@ -9,16 +9,16 @@ use crate::{assert_close, assert_fails, assert_near, listed, load};
 fn viral(people: usize, seed: u64, mark: impl Fn(usize) -> String) -> (String, Vec<f64>) {
     let mut rng = Rng::with_seed(seed);
     let costs: Vec<f64> = (0..people).map(|_| 1.0 + 2.0 * rng.f64()).collect();
-    let mut text = "0.3::buys(P) :- (tie(P, Q) ; tie(Q, P)), buys(Q).".to_owned();
+    let mut text = "0.3::buys(P) :- (tie(P, Q) ; tie(Q, P)), buys(Q). ".to_owned();
     for (person, cost) in costs.iter().enumerate() {
         let efficacy = [0.2, 0.2, 0.5, 1.0][rng.usize(..if people < 20 { 4 } else { 3 })];
         text += &format!(
-            "{}::marketed({person}). {efficacy}::buys({person}) :- marketed({person}).",
+            "{}::marketed({person}). {efficacy}::buys({person}) :- marketed({person}). ",
             mark(person)
         );
-        text += &format!("utility(buys({person}), 5). utility(marketed({person}), -{cost}).");
+        text += &format!("utility(buys({person}), 5). utility(marketed({person}), -{cost}). ");
         for _ in 0..person.min(2) {
-            text += &format!("tie({person}, {}).", rng.usize(person.saturating_sub(4)..person));
+            text += &format!("tie({person}, {}). ", rng.usize(person.saturating_sub(4)..person));
         }
     }
     (text, costs)

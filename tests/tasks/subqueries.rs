@@ -44,7 +44,7 @@ fn each_instance_has_its_probability_whatever_the_program_observes() {
         rate(X, P) :- subquery(up(X), P).
         total(S) :- aggregate_all(sum(P), rate(_, P), S).
         P::given :- prob(up(b), (some, \\+ up(a)), P).
-        P::none :- subquery(\\+ up(_), P).",
+        P::none :- subquery(\\+ some, P).",
     );
     for goal in ["rate(a, 0.25)", "rate(c, 0.0)", "total(0.75)", "given"] {
         assert_eq!(prob(&mut model, goal), 1.0, "{goal}");

@@ -11,7 +11,7 @@ impl Terms {
         self.write_with(term, operators, names, &|_| None)
     }
 
-    /// [`Self::write`], with a variable of the name that `stand_in` gives in place of some parts.
+    /// [`Self::write`], with the text that `stand_in` gives in place of some parts.
     pub fn write_with(
         &self,
         term: Term,
@@ -59,8 +59,8 @@ struct Part<'a> {
 impl<'a> Printable<'a> for Part<'a> {
     fn node(self) -> Node<'a> {
         let Clause { terms, names, stand_in, .. } = *self.clause;
-        if let Some(name) = stand_in(self.term) {
-            return Node::Var(name.into());
+        if let Some(text) = stand_in(self.term) {
+            return Node::StandIn(text);
         }
         let text = |symbol| terms.symbols.text(symbol);
         match terms.kind(self.term) {

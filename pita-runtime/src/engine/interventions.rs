@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Engine;
+use super::abstraction::too_coarse;
 use super::cursor::{At, Call, Rows};
 use super::resolve::Use;
 use crate::error::{Error, ErrorKind, Result};
@@ -57,7 +58,7 @@ impl Engine {
             let (number, ref args, is_true) = atoms[i];
             let predicate = &mut self.image.predicates[number.index()];
             let forced = self.interventions.by_predicate.entry(number).or_insert_with(|| {
-                predicate.flags -= Flags::FACTS | Flags::LABELLED | Flags::GUARDED;
+                predicate.flags -= Flags::FACTS | Flags::LABELLED;
                 let solver = std::mem::replace(&mut predicate.solver, Self::solve_forced);
                 Forced { solver, true_atoms: Vec::new(), covered: FxHashSet::default() }
             });
@@ -109,8 +110,15 @@ impl Engine {
             return (forced.solver)(self, call);
         }
         let args = self.subgoal(call).to_vec();
-        let (is_covered, true_atoms) = (forced.covers(&args), forced.true_atoms.clone());
+        let (solver, is_covered, true_atoms) =
+            (forced.solver, forced.covers(&args), forced.true_atoms.clone());
         let (own, _) = self.own_subgoal(call);
+        // A general table must be right for every instance, so it can have no exception.
+        if activation.mode == Mode::General {
+            let mut covered = self.interventions.by_predicate[&predicate].covered.iter();
+            let has_exception = covered.any(|args| self.is_instance(args, &own));
+            return if has_exception { Err(too_coarse()) } else { solver(self, call) };
+        }
         let wanted = self.terms.list(&own, NIL);
         for atom in true_atoms {
             let atom = self.terms.list(&atom, NIL);
@@ -144,13 +152,16 @@ impl Engine {
         Ok(())
     }
 
+    /// Whether an atom that an intervention covers is an instance of this row.
+    fn is_instance(&self, covered: &[Id], row: &[Id]) -> bool {
+        Unifier::default().unify(&self.terms, &row[..covered.len()], covered)
+    }
+
     /// An answer with variables cannot say "but for this instance".
     fn refuse_exception(&self, predicate: PredicateId, row: &[Id]) -> Result<()> {
         let forced = &self.interventions.by_predicate[&predicate];
-        let is_exception = |args: &Vec<Id>| {
-            !forced.true_atoms.contains(args)
-                && Unifier::default().unify(&self.terms, &row[..args.len()], args)
-        };
+        let is_exception =
+            |args: &Vec<Id>| !forced.true_atoms.contains(args) && self.is_instance(args, row);
         if !forced.covered.iter().any(is_exception) {
             return Ok(());
         }

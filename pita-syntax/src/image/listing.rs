@@ -29,8 +29,8 @@ pub enum Piece<'a> {
 }
 
 impl Hole {
-    /// The name of a variable that stands for this hole while a clause is printed. It has letters at
-    /// its ends, so that the printer keeps it apart from its neighbours.
+    /// The text that stands for this hole while a clause is printed. It has letters at its
+    /// ends, so that the printer keeps it apart from its neighbours.
     pub fn stand_in(self) -> String {
         let (tag, number) = match self {
             Self::Param(number) => ('p', number),
