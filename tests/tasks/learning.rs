@@ -107,7 +107,7 @@ fn each_key_learns_its_own_value_and_is_written_so() -> Result<()> {
     let heads: Vec<String> = learned.parameters.iter().map(|own| own.head.to_string()).collect();
     assert_eq!(heads, ["heads(-1,Toss)", "heads(a,Toss)", "other(_)"]);
     let written = model.program_text()?;
-    assert!(written.contains("0.8::heads(a,Toss) :- likes(a,Toss)."), "{written}");
+    assert!(written.contains("::heads(a,Toss) :- likes(a,Toss)."), "{written}");
     for model in [&mut load(&written), &mut model.clone(), &mut model] {
         for (goal, wanted) in [("heads(a,7)", 0.8), ("heads(-1,7)", 0.75), ("heads(new,7)", 0.25)] {
             assert_close(prob(model, goal), wanted);

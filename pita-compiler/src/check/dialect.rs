@@ -111,7 +111,7 @@ impl Checker<'_> {
             .rfold(fail, |rest, goal| terms.apply(Symbol::COMMA, &[goal.term, rest], span));
         let mut variables = 0;
         terms.each_var(body, &mut |var, _| variables = variables.max(var.index() + 1));
-        let names = vec![Symbol::ANONYMOUS; variables];
+        let names = vec![Symbol::ANONYMOUS; variables].into();
         Sentence { term: terms.apply(Symbol::NECK, &[head, body], span), names, span }
     }
 

@@ -25,7 +25,7 @@ struct Head {
 impl Checker<'_> {
     /// A clause with a mistake in its head keeps its body, which may hold more.
     pub(super) fn headed(&mut self, sentence: Sentence, scope: Scope) -> Headed {
-        let Sentence { term, mut names, span } = sentence;
+        let (term, mut names, span) = (sentence.term, sentence.names.to_vec(), sentence.span);
         let (unmarked, outer) = self.unmarked(term);
         let terms = &mut self.text.terms;
         let (head, body) = match (terms.kind(unmarked), terms.args(unmarked)) {

@@ -25,6 +25,11 @@ const GOALS: &[(&str, &str)] = &[
          with `subquery(Goal, P)`",
     ),
     (
+        "do",
+        "an intervention is an observation of a whole question; write `evidence(do(a)).` or \
+         `evidence(do(\\+ a)).`",
+    ),
+    (
         "random random_* maybe",
         "chance comes from annotations alone; write `0.5::name.` or `name(X):uniform(X, List).`",
     ),

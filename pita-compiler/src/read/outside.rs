@@ -151,7 +151,7 @@ impl Reader {
 
     pub(super) fn declare(&mut self, name: &str, args: &[Term], span: Span) {
         let term = self.text.terms.named(name, args, span);
-        self.directives.push(Sentence { term, names: Vec::new(), span });
+        self.directives.push(Sentence { term, names: [].into(), span });
     }
 }
 

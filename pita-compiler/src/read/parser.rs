@@ -1,5 +1,7 @@
 //! Tokens to terms, by operator precedence.
 
+use std::rc::Rc;
+
 use pita_syntax::number::{Magnitude, Number};
 use pita_syntax::operators::{Fixity, Operator};
 
@@ -46,8 +48,8 @@ impl Syntax {
 #[derive(Clone)]
 pub struct Sentence {
     pub term: Term,
-    /// The name of each variable.
-    pub names: Vec<Symbol>,
+    /// The name of each variable. The parts of a directive share them.
+    pub names: Rc<[Symbol]>,
     pub span: Span,
 }
 
@@ -127,7 +129,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         let term = self.term(1200, Within::Brackets)?.term;
         let Lexeme::FullStop = self.token.lexeme else { return Err(self.unexpected(b'.')) };
         let names = std::mem::take(&mut self.names);
-        Ok(Some(Sentence { term, names, span: first.to(self.token.span) }))
+        Ok(Some(Sentence { term, names: names.into(), span: first.to(self.token.span) }))
     }
 
     /// Reads all the text as one term, which needs no full stop.
@@ -140,7 +142,7 @@ impl<'a, 'b> Parser<'a, 'b> {
             self.advance()?;
         }
         let Lexeme::End = self.token.lexeme else { return Err(self.surplus()) };
-        Ok(Sentence { term, names: std::mem::take(&mut self.names), span })
+        Ok(Sentence { term, names: std::mem::take(&mut self.names).into(), span })
     }
 
     pub(super) fn advance(&mut self) -> Result<()> {

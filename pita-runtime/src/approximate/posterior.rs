@@ -58,11 +58,16 @@ impl Posterior {
         self.tape.bytes() + self.tape.slots() * 12 + self.picks.bytes()
     }
 
+    /// Draws the variables of the formula that the evidence bears on, as `(variable, value)`.
+    pub fn draw_values(&mut self) -> Vec<(u32, u32)> {
+        let fixed = self.tape.one_product(|node| self.generator.f64() < self.shares[node]);
+        fixed.into_iter().filter_map(|input| self.inputs[input]).collect()
+    }
+
     /// Makes a batch that was drawn with no evidence one that is drawn given it.
     pub fn condition(&mut self, worlds: &mut Worlds<'_>, budget: &Budget) -> Result<()> {
         for world in 0..64 * LANES {
-            let fixed = self.tape.one_product(|node| self.generator.f64() < self.shares[node]);
-            for (var, value) in fixed.into_iter().filter_map(|input| self.inputs[input]) {
+            for (var, value) in self.draw_values() {
                 worlds.assign(&self.picks[var], value, world);
                 budget.tick(8 + self.picks[var].len())?;
             }

@@ -4,6 +4,7 @@
 //! its world fails it. Only what that world needs is derived.
 
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 
 use super::Engine;
 use super::abstraction::Abstraction;
@@ -12,12 +13,23 @@ use super::subquery::Subqueries;
 use crate::error::{Error, ErrorKind, Result};
 use crate::facts::Fact;
 use crate::limits::Budget;
-use crate::lineage::{Graph, Lineage, Node};
+use crate::lineage::{ADDED, Graph, Lineage, Node};
+use crate::program::ClauseId;
+use crate::term::{Id, Term, Variables};
+
+/// What tells a choice from all others, in any engine of one model.
+pub(crate) enum ChoiceName {
+    Written(ClauseId, Vec<Term>),
+    /// The serial number of its first parameter.
+    Added(Vec<Id>),
+}
 
 pub(super) struct Drawing {
     generator: Rng,
     /// The facts whose entries keep a lineage of this world.
     facts: Vec<Fact>,
+    /// The values that some choices have been given, by their clauses and groundings.
+    preset: FxHashMap<(ClauseId, Vec<Id>), usize>,
 }
 
 impl Engine {
@@ -30,7 +42,33 @@ impl Engine {
         self.graph = Graph::default();
         self.abstraction = Abstraction::new(self.image.predicates.len());
         (self.distributions, self.subqueries) = (Distributions::default(), Subqueries::default());
-        self.drawing = Some(Drawing { generator: Rng::with_seed(seed), facts });
+        self.drawing =
+            Some(Drawing { generator: Rng::with_seed(seed), facts, preset: FxHashMap::default() });
+    }
+
+    /// A grounding with variables has none, since those are numbered anew in each engine.
+    pub(crate) fn choice_name(&self, choice: u32) -> Option<ChoiceName> {
+        let values = self.graph.choices.grounding(choice);
+        let export = |&id: &Id| self.terms.export(id);
+        match self.graph.choices.get(choice).clause {
+            ADDED => Some(ChoiceName::Added(values.to_vec())),
+            _ if Id::any_open(values) => None,
+            clause => Some(ChoiceName::Written(clause, values.iter().map(export).collect())),
+        }
+    }
+
+    /// Gives a choice this value in the world that has just begun.
+    pub(crate) fn preset(&mut self, name: &ChoiceName, value: usize) -> Result<()> {
+        let key = match name {
+            ChoiceName::Added(serial) => (ADDED, serial.clone()),
+            ChoiceName::Written(clause, values) => {
+                let import = |own| self.terms.import(own, &mut Variables::default());
+                (*clause, values.iter().map(import).collect::<Result<_>>()?)
+            }
+        };
+        self.meter.charge(20 + 10 * key.1.len());
+        self.drawing.as_mut().expect("a world has begun").preset.insert(key, value);
+        Ok(())
     }
 
     /// Leaves a choice one value, if a world is being drawn and the choice is new to it.
@@ -58,6 +96,14 @@ impl Engine {
         let probabilities = self.probabilities(choice)?;
         self.meter.charge(20 + probabilities.len());
         let drawing = self.drawing.as_mut().expect("only a world that is sampled draws");
+        let choices = &self.graph.choices;
+        if !drawing.preset.is_empty()
+            && let Some(&value) = drawing
+                .preset
+                .get(&(choices.get(choice).clause, choices.grounding(choice).to_vec()))
+        {
+            return Ok(value);
+        }
         let mut point = drawing.generator.f64();
         let is_hit = |&p: &f64| {
             point -= p;

@@ -32,6 +32,7 @@ mod subquery;
 mod sum;
 mod thresholds;
 
+pub(crate) use self::drawing::ChoiceName;
 pub(crate) use choices::Probabilities;
 pub use clauses::Heads;
 pub use cursor::{At, Call, Rows};

@@ -65,7 +65,7 @@ impl<'a, 'p> Growth<'a, 'p> {
         let (formula, root) = (&rails.formula, rails.formula.roots[0].gate());
         budget.tick(formula.size() * 10)?;
         if is_label[root] {
-            return Ok(self.costs[root].is_finite().then(|| (self.proof(root), self.costs[root])));
+            return Ok(self.costs[root].is_finite().then(|| (self.proof(), self.costs[root])));
         }
         for gate in (1..formula.gates.len()).filter(|&gate| !is_label[gate]) {
             match formula.op(gate) {
@@ -89,7 +89,7 @@ impl<'a, 'p> Growth<'a, 'p> {
                 return Ok(None);
             }
         }
-        Ok(Some((self.proof(root), self.now)))
+        Ok(Some((self.proof(), self.now)))
     }
 
     fn wait(&mut self, gate: usize, label: usize) {
@@ -128,23 +128,13 @@ impl<'a, 'p> Growth<'a, 'p> {
         }
     }
 
-    fn proof(&self, root: usize) -> Proof {
-        let formula = &self.proofs.rails.formula;
-        let (mut waiting, mut is_seen) = (vec![root], vec![false; formula.gates.len()]);
-        let mut proof = Proof::new();
-        while let Some(gate) = waiting.pop() {
-            let inputs = formula.inputs(gate).iter().map(|input| input.gate());
-            match formula.op(gate) {
-                _ if std::mem::replace(&mut is_seen[gate], true) => {}
-                None => proof.extend(formula.pick(gate)),
-                Some(Op::And) => waiting.extend(inputs),
-                Some(Op::Or) if self.proofs.is_label[gate] => {
-                    waiting.extend(inputs.min_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b])));
-                }
-                Some(Op::Or) => waiting.extend(self.reasons[gate].map(|reason| reason as usize)),
+    fn proof(&self) -> Proof {
+        let by_cost = |&a: &usize, &b: &usize| self.costs[a].total_cmp(&self.costs[b]);
+        self.proofs.derivation(|gate| match self.proofs.is_label[gate] {
+            true => {
+                self.proofs.rails.formula.inputs(gate).iter().map(|own| own.gate()).min_by(by_cost)
             }
-        }
-        proof.sort_unstable();
-        proof
+            false => self.reasons[gate].map(|reason| reason as usize),
+        })
     }
 }

@@ -15,6 +15,7 @@ mod relaxation;
 mod space;
 mod strategy;
 mod terms;
+mod tree;
 
 pub(crate) use coverage::{Shapes, private_conditions};
 pub(crate) use map::most_probable;

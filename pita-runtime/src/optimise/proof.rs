@@ -1,17 +1,18 @@
 //! The most probable proofs of a goal.
 //!
 //! Dijkstra's algorithm finds one in about linear time, and a lower bound with it. The two meet where
-//! proofs are paths, as in a graph or a chain of states. Any other formula is compiled: its best
-//! proof is its most probable world, if leaving a choice unused has the weight 1.
+//! proofs are paths, as in a graph or a chain of states. Those of a [`tree`] meet for a grammar. Any
+//! other formula is compiled: its best proof is its most probable world, if leaving a choice unused
+//! has the weight 1.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::growth::Growth;
-use super::{Rails, TIE};
+use super::{Rails, TIE, tree};
 use crate::circuit::tape::{Pick, Tape};
 use crate::error::Result;
-use crate::formula::Lit;
+use crate::formula::{Lit, Op};
 use crate::limits::Budget;
 use crate::lists::Lists;
 use crate::wide::ln;
@@ -98,6 +99,30 @@ impl<'a> Proofs<'a> {
         proof.iter().fold(0.0, |sum, &pick| sum + self.cost_of(pick))
     }
 
+    /// Whether the picks of a derivation are a proof that costs no more than this lower bound.
+    fn meets(&self, picks: &Proof, least: f64) -> bool {
+        let is_consistent = picks.windows(2).all(|pair| pair[0].0 != pair[1].0);
+        is_consistent && self.cost(picks) <= least * (1.0 + TIE)
+    }
+
+    /// The picks of the root's derivation in which each disjunction holds by the input `reason` gives.
+    pub(super) fn derivation(&self, reason: impl Fn(usize) -> Option<usize>) -> Proof {
+        let formula = &self.rails.formula;
+        let (mut waiting, mut is_seen) =
+            (vec![formula.roots[0].gate()], vec![false; formula.gates.len()]);
+        let mut picks = Proof::new();
+        while let Some(gate) = waiting.pop() {
+            match formula.op(gate) {
+                _ if std::mem::replace(&mut is_seen[gate], true) => {}
+                None => picks.extend(formula.pick(gate)),
+                Some(Op::And) => waiting.extend(formula.inputs(gate).iter().map(|own| own.gate())),
+                Some(Op::Or) => waiting.extend(reason(gate)),
+            }
+        }
+        picks.sort_unstable();
+        picks
+    }
+
     fn best_without(&mut self, banned: &Proof) -> Result<Option<Proof>> {
         let formula = &self.rails.formula;
         if formula.roots[0].gate() == 0 {
@@ -106,8 +131,13 @@ impl<'a> Proofs<'a> {
         let inputs = (0..formula.gates.len()).flat_map(|gate| formula.inputs(gate));
         if self.tape.is_none() && !inputs.chain(&formula.roots).any(|lit| lit.is_negated()) {
             let Some((proof, least)) = Growth::new(self, banned).run()? else { return Ok(None) };
-            let is_consistent = proof.windows(2).all(|pair| pair[0].0 != pair[1].0);
-            if is_consistent && self.cost(&proof) <= least * (1.0 + TIE) {
+            if self.meets(&proof, least) {
+                return Ok(Some(proof));
+            }
+            if formula.cycles.is_empty()
+                && let Some((proof, least)) = tree::cheapest(self, banned)?
+                && self.meets(&proof, least)
+            {
                 return Ok(Some(proof));
             }
         }

@@ -25,6 +25,7 @@ mod values;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::exclusive::Supports;
 pub(crate) use self::ledger::Ledger;
 pub use self::ledger::Method;
 pub(crate) use self::problem::{Problem, Solution};

@@ -150,7 +150,7 @@ impl Reader {
         self.memory -= memory;
         for (position, row) in rows.iter().enumerate() {
             let term = clause(&mut self.text.terms, &family, position, row);
-            self.clauses.push(Sentence { term, names: Vec::new(), span: row.span });
+            self.clauses.push(Sentence { term, names: [].into(), span: row.span });
         }
         Ok(())
     }

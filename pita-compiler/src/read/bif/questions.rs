@@ -96,7 +96,7 @@ impl Reader {
         let mut args = vec![goal];
         args.extend(value.map(|value| self.text.terms.named(value, &[], span)));
         let term = self.text.terms.named(predicate, &args, span);
-        self.clauses.push(Sentence { term, names: Vec::new(), span });
+        self.clauses.push(Sentence { term, names: [].into(), span });
     }
 
     /// Does what `:- directive(name/1).` does, for each variable of the networks so far.

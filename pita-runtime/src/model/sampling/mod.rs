@@ -23,7 +23,7 @@ use crate::term::Term;
 
 /// The work, of some hundredths of a second, that grounding gets before a few worlds are drawn lazily
 /// to compare, and the most that it gets if those show that lazy sampling works.
-const FIRST_TRY: usize = 1 << 24;
+const FIRST_TRY: usize = 1 << 21;
 const LAST_TRY: usize = 1 << 28;
 /// The work, of several seconds, after which worlds that all contradict the evidence are an error.
 const PATIENCE: usize = 1 << 31;
@@ -113,8 +113,7 @@ impl<P> Model<P> {
     /// Draws independent worlds, each as likely as it is given the evidence.
     ///
     /// Rare evidence costs no more than any other if its circuit can be compiled. A program that has
-    /// infinitely many worlds, or is too large to ground, is run once for each world, and those that
-    /// contradict the evidence are dropped.
+    /// infinitely many worlds, or is too large to ground, is run once for each world.
     ///
     /// # Errors
     ///
@@ -208,28 +207,33 @@ impl State {
         if wanted.is_lazy {
             return Ok(None);
         }
-        // Without end, numbers overflow before anything else does.
-        let attempt = |this: &mut Self, work| match this.within(work, |this| this.ground(wanted)) {
-            Err(error)
-                if error.kind() == ErrorKind::Arithmetic
-                    && error.message().contains("overflow") =>
-            {
-                Ok(None)
-            }
-            outcome => outcome,
-        };
+        let attempt =
+            |this: &mut Self, work| unless_endless(this.within(work, |this| this.ground(wanted)));
         if let Some(ground) = attempt(self, FIRST_TRY)? {
             return Ok(Some(ground));
         }
         let cost = self.cost_of_lazy_world(wanted)?;
         let allowance = cost.map_or(usize::MAX, |cost| {
-            (cost.saturating_mul(wanted.worlds as usize) / 2).min(LAST_TRY)
+            (cost.saturating_mul(wanted.worlds as usize) / 8).min(LAST_TRY)
         });
         if allowance <= FIRST_TRY {
             return Ok(None);
         }
         self.replace_engine(self.engine.renewed()?);
         attempt(self, allowance)
+    }
+}
+
+/// The outcome of an attempt to derive all answers. Without end, numbers may overflow before the work is
+/// used up.
+fn unless_endless<T>(outcome: Result<Option<T>>) -> Result<Option<T>> {
+    match outcome {
+        Err(error)
+            if error.kind() == ErrorKind::Arithmetic && error.message().contains("overflow") =>
+        {
+            Ok(None)
+        }
+        outcome => outcome,
     }
 }
 

@@ -18,7 +18,7 @@ use crate::wide::Wide;
 /// Evidence is common if so many of a first batch agree with it.
 const COMMON: u64 = 8;
 /// The work, of about a second, that the circuit of the evidence gets where weights can stand in.
-const CIRCUIT_WORK: usize = 1 << 28;
+pub(super) const CIRCUIT_WORK: usize = 1 << 28;
 
 /// The goals and the evidence, which are the formula's roots in this order.
 pub(super) struct Ground {
@@ -182,7 +182,8 @@ impl State {
         drop(pilot);
         let work = if may_weigh { CIRCUIT_WORK } else { PATIENCE };
         if (self.strategy.exact_bounds || !may_weigh)
-            && let Some(posterior) = self.within(work, |this| this.posterior(ground, seed))?
+            && let Some(posterior) =
+                self.within(work, |this| this.posterior(&ground.evidence, &ground.formula, seed))?
         {
             return Ok(Proposal::Posterior(Box::new(posterior)));
         }
@@ -195,17 +196,21 @@ impl State {
         Ok(Proposal::Weighted(Box::new(weighting)))
     }
 
-    fn posterior(&mut self, ground: &Ground, seed: u64) -> Result<Posterior> {
-        let (budget, roots) = (
-            &self.engine.budget,
-            Roots { evidence: lineages(&ground.evidence), ..Roots::default() },
-        );
+    /// `formula` has the evidence among its roots.
+    pub(super) fn posterior(
+        &mut self,
+        evidence: &[Derived],
+        formula: &Formula,
+        seed: u64,
+    ) -> Result<Posterior> {
+        let (budget, roots) =
+            (&self.engine.budget, Roots { evidence: lineages(evidence), ..Roots::default() });
         let (tape, ledger) = self.compile_over(&roots, &|_| true, budget)?;
         self.stats.record(ledger, &tape);
         let of_choice = |choice| self.engine.probabilities(choice);
         let probabilities = Probabilities::new(&of_choice);
         let probability = |pick: Pick| probabilities.get(pick.choice, pick.value as usize);
-        let posterior = Posterior::new(tape, &ground.formula, probability, seed, budget);
-        probabilities.finish().and(posterior)?.ok_or_else(|| self.conflict(&ground.evidence))
+        let posterior = Posterior::new(tape, formula, probability, seed, budget);
+        probabilities.finish().and(posterior)?.ok_or_else(|| self.conflict(evidence))
     }
 }

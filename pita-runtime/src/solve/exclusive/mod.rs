@@ -8,7 +8,7 @@ mod prover;
 mod supports;
 
 use self::prover::Prover;
-use self::supports::Supports;
+pub(crate) use self::supports::Supports;
 use super::Solver;
 use super::ledger::Method;
 use super::method::{Contender, Progress, Wish};

@@ -7,7 +7,7 @@ use crate::reserve::bytes_of;
 
 /// A set that keeps only the stretch of words in which it has members.
 #[derive(Clone, Copy)]
-pub(super) struct Support<'a> {
+pub(crate) struct Support<'a> {
     first: usize,
     words: &'a [u64],
 }
@@ -45,14 +45,14 @@ impl Support<'_> {
 /// The variable whose picks lie fewest gates below a gate, and tell most of its inputs apart. In a generative
 /// model that is its first decision.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Lead {
+pub(crate) struct Lead {
     pub distance: u32,
     pub var: u32,
 }
 
 /// The supports of a formula's first so many gates.
 #[derive(Default)]
-pub(super) struct Supports {
+pub(crate) struct Supports {
     firsts: Vec<u32>,
     words: Lists<u64>,
     leads: Vec<Lead>,
