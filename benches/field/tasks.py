@@ -23,7 +23,9 @@ Row = list[str]
 
 class Pita:
     def __init__(self, folder: Path) -> None:
-        subprocess.run(["cargo", "build", "-q", "--release", "-p", "pita-cli"], cwd=ROOT, check=True)
+        subprocess.run(
+            ["cargo", "build", "-q", "--release", "-p", "pita-cli"], cwd=ROOT, check=True
+        )
         self.folder = folder
 
     def file(self, name: str, text: str) -> str:
@@ -179,8 +181,16 @@ def growth(pita: Pita) -> list[Row]:
     """Pairs of problems, with the time of the second over that of the first."""
     pairs = [
         ("`decide`: viral marketing, 10 and 30 people", ["decide"], viral(10), viral(30)),
-        ("`explain --proof`: 1,000 and 10,000 steps", ["explain", "--proof"], *map(chain, (1000, 10_000))),
-        ("`sample -n 100k`: evidence of 1e-10 and 1e-30", ["sample", "-n", "100k"], *map(alarms, (0.1, 0.001))),
+        (
+            "`explain --proof`: 1,000 and 10,000 steps",
+            ["explain", "--proof"],
+            *map(chain, (1000, 10_000)),
+        ),
+        (
+            "`sample -n 100k`: evidence of 1e-10 and 1e-30",
+            ["sample", "-n", "100k"],
+            *map(alarms, (0.1, 0.001)),
+        ),
     ]
     rows = []
     for name, command, *programs in pairs:
