@@ -50,7 +50,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def burglary(people: int, examples: int) -> tuple[str, list[list[tuple[str, bool]]]]:
-    """An alarm that nobody observes, and neighbours who may call. A fifth of the rest is missing."""
+    """An unobserved alarm, and neighbours who may call. A fifth of the rest is missing."""
     program = "t(0.3)::burglary. t(0.3)::quake.\n"
     program += "t(0.7)::alarm :- burglary. t(0.6)::alarm :- quake.\n"
     program += "".join(f"t(0.6)::calls(p{i}) :- alarm.\n" for i in range(people))
