@@ -36,8 +36,9 @@ pub use pita_runtime::{
     Assignment, Example, Learned, Learning, Parameter, Sampling, Strategy, World,
 };
 pub use pita_runtime::{Batch, Circuit, Evaluator, Prepare, TermView, column};
+pub use pita_runtime::{Changes, Shard, ShardReply, ShardRequest};
 #[cfg(feature = "csv")]
-pub use pita_runtime::{Csv, Scoring, Table, TableReport};
+pub use pita_runtime::{Csv, Frame, Requests, Scoring, Table, TableReport};
 #[cfg(feature = "interpreter")]
 pub use pita_runtime::{Diagnostic, Dialect, Includes, Loaded, Loader, Severity, TextError};
 

@@ -46,11 +46,12 @@ pub use circuit::{Batch, Circuit, Evaluator};
 pub use error::{Error, ErrorKind, LimitKind, Result};
 pub use limits::{Canceller, Limits, Phase, Progress};
 #[cfg(feature = "csv")]
-pub use load::{Csv, Scoring, Table, TableReport};
+pub use load::{Csv, Frame, Requests, Scoring, Table, TableReport};
 pub use model::{
     Answer, Assignment, Choice, Explanation, Goal, Model, Named, Prepare, Query, Stats, Strategy,
 };
-pub use model::{Example, Learned, Learning, Parameter, Sampling, World};
+pub use model::{Changes, Example, Learned, Learning, Parameter, Sampling, World};
+pub use model::{Shard, ShardReply, ShardRequest};
 pub use param::Param;
 #[cfg(feature = "interpreter")]
 pub use pita_syntax::Dialect;

@@ -79,6 +79,12 @@ impl Canceller {
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
+
+    /// Takes back a [`cancel`](Self::cancel) that no query has heeded yet, as when it came just as the
+    /// query ended. Tells whether there was one.
+    pub fn withdraw(&self) -> bool {
+        self.0.swap(false, Ordering::Relaxed)
+    }
 }
 
 /// A stage in answering a query.

@@ -71,13 +71,23 @@ impl Code {
     }
 
     #[inline]
-    fn words(&self, offset: usize) -> Words<'_> {
-        let data: &[u8] = match &self.0 {
+    fn data(&self) -> &[u8] {
+        match &self.0 {
             Backend::Generated { data, .. } => data,
             #[cfg(feature = "interpreter")]
             Backend::Loaded(handle) => &handle.executable.code.data,
-        };
-        Words::new(data, offset)
+        }
+    }
+
+    #[inline]
+    fn words(&self, offset: usize) -> Words<'_> {
+        Words::new(self.data(), offset)
+    }
+
+    /// Adds the program's names, facts and annotations to a checksum.
+    pub(crate) fn add_to(&self, checksum: &mut crc32fast::Hasher) {
+        checksum.update(self.text().as_bytes());
+        checksum.update(self.data());
     }
 
     fn solver(&self, position: u32) -> Solver {

@@ -87,17 +87,23 @@ impl Engine {
 
     /// Removes every added fact of this atom, and tells if there was one.
     pub(crate) fn remove_facts(&mut self, predicate: PredicateId, args: &[Id]) -> Result<bool> {
+        let found = self.added_facts(predicate, args);
+        let mut serials = found.iter().filter_map(|&fact| self.serial_of(fact));
+        serials.try_for_each(|serial| self.check_removable(serial))?;
+        found.iter().for_each(|&fact| self.remove_fact(fact));
+        Ok(!found.is_empty())
+    }
+
+    /// Every added fact of this atom.
+    pub(crate) fn added_facts(&mut self, predicate: PredicateId, args: &[Id]) -> Vec<Fact> {
         let (own, mut found) = (self.image.predicate(predicate).entries, Vec::new());
         self.facts.matching(&self.image, predicate, args, own..usize::MAX, &mut found);
-        for &entry in &found {
-            if let Source::Added(serial) = self.facts.get(Fact { predicate, entry }).source() {
-                self.check_removable(serial)?;
-            }
-        }
-        for &entry in &found {
-            self.facts.remove(&self.image, &mut self.tables, Fact { predicate, entry });
-        }
-        Ok(!found.is_empty())
+        found.into_iter().map(|entry| Fact { predicate, entry }).collect()
+    }
+
+    /// The parameter of an added fact, unless that is certain.
+    pub(crate) fn serial_of(&self, fact: Fact) -> Option<u64> {
+        if let Source::Added(serial) = self.facts.get(fact).source() { Some(serial) } else { None }
     }
 
     /// The other heads of an exhaustive choice could not keep their probabilities.
@@ -138,9 +144,11 @@ impl Engine {
 
     /// The added fact that a parameter belongs to.
     pub(crate) fn added_fact(&self, serial: u64) -> Option<Term> {
-        let fact = self.facts.params.fact(serial).ok()??;
-        let name = self.image.predicate(fact.predicate).name;
-        Some(self.terms.export_atom(name, self.facts.get(fact).args))
+        self.facts.params.fact(serial).ok()?.map(|fact| self.export_fact(fact))
+    }
+
+    pub(crate) fn export_fact(&self, fact: Fact) -> Term {
+        self.terms.export_atom(self.image.predicate(fact.predicate).name, self.facts.get(fact).args)
     }
 
     /// An engine with the same facts and parameters that has derived nothing, and so holds no

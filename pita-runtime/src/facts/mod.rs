@@ -227,26 +227,30 @@ impl Facts {
         self.store.invalidate(tables, fact.predicate, &args);
     }
 
+    /// The facts that were added and not removed, by predicate and then in the order of their adding.
+    pub fn added<'a>(&'a self, image: &'a Image) -> impl Iterator<Item = Fact> + 'a {
+        let predicates = self.store.predicates.iter().zip((0..).map(PredicateId));
+        let all = predicates.flat_map(|(entries, predicate)| {
+            let end = entries.as_ref().map_or(0, |entries| entries.len());
+            let own = image.predicate(predicate).entries as u32..end as u32;
+            own.map(move |entry| Fact { predicate, entry })
+        });
+        all.filter(|&fact| self.get(fact).source() != Source::Removed)
+    }
+
     /// The same added facts and parameters, for an engine that has no tables yet. `intern` gives
     /// that engine's handle for each argument.
     pub fn copy(&self, image: &Image, mut intern: impl FnMut(Id) -> Result<Id>) -> Result<Self> {
         let mut new =
             Self { params: self.params.clone(), scanned: self.scanned, ..Self::new(image) };
-        for (entries, predicate) in self.store.predicates.iter().zip((0..).map(PredicateId)) {
-            let Some(entries) = entries else { continue };
-            for entry in image.predicate(predicate).entries as u32..entries.len() as u32 {
-                let source = entries.get(entry).source();
-                if source == Source::Removed {
-                    continue;
-                }
-                let args = entries.get(entry).args.iter().map(|&arg| intern(arg));
-                let args = args.collect::<Result<Vec<_>>>()?;
-                let entry =
-                    new.store.change(image, predicate, |all| all.push(args.into_iter(), source));
-                new.store.added += 1;
-                if let Source::Added(serial) = source {
-                    new.params.move_fact(serial, entry);
-                }
+        for fact in self.added(image) {
+            let (args, source) = (self.get(fact).args, self.get(fact).source());
+            let args = args.iter().map(|&arg| intern(arg)).collect::<Result<Vec<_>>>()?;
+            let entry =
+                new.store.change(image, fact.predicate, |all| all.push(args.into_iter(), source));
+            new.store.added += 1;
+            if let Source::Added(serial) = source {
+                new.params.move_fact(serial, entry);
             }
         }
         Ok(new)

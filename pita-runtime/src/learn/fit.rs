@@ -18,7 +18,29 @@ pub(crate) struct Settings {
     pub iterations: u32,
 }
 
+/// For each cell, what its value at the start of a run comes from.
+#[derive(Clone, Default)]
+pub(crate) struct Start {
+    /// Its value before learning, and whether that is only the compiler's guess.
+    pub values: Vec<f64>,
+    pub guesses: Vec<bool>,
+    /// What its random values are drawn from, so that they do not depend on which other cells there are.
+    pub salts: Vec<u64>,
+}
+
+impl Start {
+    /// Adds a cell, and gives its number.
+    pub fn add(&mut self, value: f64, is_guess: bool, salt: u64) -> usize {
+        self.values.push(value);
+        self.guesses.push(is_guess);
+        self.salts.push(salt);
+        self.values.len() - 1
+    }
+}
+
 /// What the examples say under some values.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Expectation {
     pub log_likelihood: f64,
     /// For each cell.
@@ -43,12 +65,11 @@ struct Point {
     objective: f64,
 }
 
-/// The best of the runs. The first starts from `first`, but for the cells that are only guesses, and
+/// The best of the runs. The first starts from the cells' own values, but for the cells that are only guesses, and
 /// the others from random values.
 pub(crate) fn fit(
     rows: &Rows,
-    first: &[f64],
-    guesses: &[bool],
+    Start { values: first, guesses, salts }: &Start,
     settings: Settings,
     expect: Expect<'_>,
     budget: &Budget,
@@ -58,7 +79,9 @@ pub(crate) fn fit(
     for restart in 0..=settings.restarts {
         budget.advance(restart as usize, settings.restarts as usize + 1);
         let mut start = first.to_vec();
-        rows.scatter(&mut start, if restart == 0 { guesses } else { &all }, &mut generator);
+        let seed = generator.u64(..);
+        let random = |cell: usize| Rng::with_seed(seed ^ salts[cell]).f64();
+        rows.scatter(&mut start, if restart == 0 { guesses } else { &all }, &random);
         let run = Run { rows, settings, expect, budget, iterations: 0, history: Vec::new() }
             .converge(start)?;
         if best.as_ref().is_none_or(|best| run.0.objective > best.0.objective) {

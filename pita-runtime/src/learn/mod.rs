@@ -8,6 +8,6 @@ mod fit;
 mod likelihood;
 mod rows;
 
-pub(crate) use fit::{Expectation, Fit, Settings, fit};
+pub(crate) use fit::{Expectation, Fit, Settings, Start, fit};
 pub(crate) use likelihood::{Case, Likelihood};
 pub(crate) use rows::{Row, Rows};

@@ -1,7 +1,5 @@
 //! The distributions that the cells form, and the values that are best for given counts.
 
-use fastrand::Rng;
-
 /// A cell above zero is kept above this, so that a derivative by it stays within the range of `f64`.
 const LEAST: f64 = 1e-200;
 
@@ -131,10 +129,11 @@ impl Rows {
         self.make_tied_fit(values);
     }
 
-    /// Moves each of `movable` that is above zero to a random value, and no other cell.
-    pub fn scatter(&self, values: &mut [f64], movable: &[bool], generator: &mut Rng) {
+    /// Moves each of `movable` that is above zero to a random value, and no other cell. `random`
+    /// gives each cell a number from 0 to 1.
+    pub fn scatter(&self, values: &mut [f64], movable: &[bool], random: &dyn Fn(usize) -> f64) {
         // Near a symmetric start EM hardly moves, and near zero it is slow too.
-        let mut weight = || 0.1 + generator.f64();
+        let weight = |cell| 0.1 + random(cell);
         for row in &self.alone {
             let has_movable = row.heads.iter().any(|&cell| movable[cell]);
             let is_moved = |&cell: &usize| {
@@ -142,13 +141,13 @@ impl Rows {
             };
             let cells: Vec<usize> = row.cells().filter(is_moved).collect();
             let mass: f64 = cells.iter().map(|&cell| values[cell]).sum();
-            cells.iter().for_each(|&cell| values[cell] = weight());
+            cells.iter().for_each(|&cell| values[cell] = weight(cell));
             let total: f64 = cells.iter().map(|&cell| values[cell]).sum();
             let scaled: Vec<f64> = cells.iter().map(|&cell| values[cell] * mass / total).collect();
             cells.iter().zip(scaled).for_each(|(&cell, value)| values[cell] = value);
         }
         let heads = self.tied.iter().flat_map(|row| &row.heads).filter(|&&cell| movable[cell]);
-        heads.for_each(|&cell| values[cell] = (values[cell] * (0.4 + weight())).min(0.99));
+        heads.for_each(|&cell| values[cell] = (values[cell] * (0.4 + weight(cell))).min(0.99));
         self.make_tied_fit(values);
     }
 

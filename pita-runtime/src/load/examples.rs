@@ -1,13 +1,15 @@
 //! Examples from a table: a row for each, and a column for each atom or variable.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use rustc_hash::FxHashSet;
 
+use super::frame::{Cell, Frame};
 use super::header::{Header, is_gap, state_named, truth};
 use super::lines::Lines;
 use super::{BYTES_PER_BYTE, Fault, place, quoted};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Example, Goal, Model};
 use crate::term::Term;
 use crate::text::parse_term;
@@ -60,8 +62,35 @@ impl<P> Model<P> {
         let mut lines = Lines::new(&bytes[..]).map_err(|fault| fault.within(name))?;
         let is_known = |title: &str| self.atoms(title).is_some();
         let header = Header::find(&mut lines, is_known).map_err(|fault| fault.within(name))?;
-        let columns = self.columns_of(&header, name)?;
-        read_rows(&mut lines, &header, &columns, name, memory).map_err(|fault| fault.within(name))
+        let fault = |cause| Fault::at(header.row, cause).within(name);
+        let columns = self.columns_of(header.titles.iter().map(String::as_str), &fault)?;
+        let mut table = Examples::new(name, columns, memory);
+        let mut read_rows = || {
+            while lines.advance()? {
+                let Some(cells) = header.cells(&lines)? else { continue };
+                table.add(lines.number, cells.into_iter())?;
+            }
+            Ok(())
+        };
+        read_rows().map_err(|fault: Fault| fault.within(name))?;
+        Ok(table.examples)
+    }
+
+    /// [`read_examples`](Self::read_examples) for a table whose values are in memory.
+    ///
+    /// # Errors
+    ///
+    /// If a title or a value is faulty. The message names the row and the cause.
+    pub fn frame_examples(&mut self, frame: &Frame) -> Result<Vec<Example<P>>> {
+        frame.check()?;
+        let name = frame.name();
+        let columns =
+            self.columns_of(frame.titles(), &|cause| Fault::of_file(cause).within(name))?;
+        let mut table = Examples::new(name, columns, self.limits().memory);
+        for row in 0..frame.rows() {
+            table.add(row, frame.row(row).map(Cell::text)).map_err(|fault| fault.within(name))?;
+        }
+        Ok(table.examples)
     }
 
     fn atoms(&self, title: &str) -> Option<Atoms<P>> {
@@ -82,10 +111,13 @@ impl<P> Model<P> {
         Some(Atoms { atom, states: has(&title, 1).then(Vec::new), title, is_fact: false })
     }
 
-    fn columns_of(&mut self, header: &Header, name: &str) -> Result<Vec<Column<P>>> {
-        let fault = |cause| Fault::at(header.row, cause).within(name);
+    fn columns_of<'t>(
+        &mut self,
+        titles: impl Iterator<Item = &'t str>,
+        fault: &dyn Fn(String) -> Error,
+    ) -> Result<Vec<(&'t str, Column<P>)>> {
         let (mut columns, mut seen) = (Vec::new(), FxHashSet::default());
-        for (position, title) in header.titles.iter().enumerate() {
+        for (position, title) in titles.enumerate() {
             let (column, identity) = match self.atoms(title) {
                 Some(atoms) => {
                     let identity = atoms.title.clone();
@@ -98,14 +130,15 @@ impl<P> Model<P> {
                 None => {
                     let title = quoted(title);
                     return Err(fault(format!(
-                        "the column {title} is no atom or variable of the program, and not \"weight\""
+                        "the column {title} is no atom or variable of the program, and not \"weight\"; \
+                         rename it, or leave it out"
                     )));
                 }
             };
             if !seen.insert(identity) {
                 return Err(fault(format!("two columns are titled {}", quoted(title))));
             }
-            columns.push(column);
+            columns.push((title, column));
         }
         Ok(columns)
     }
@@ -137,34 +170,44 @@ impl<P> Model<P> {
     }
 }
 
-fn read_rows<P>(
-    lines: &mut Lines<'_>,
-    header: &Header,
-    columns: &[Column<P>],
-    name: &str,
+/// The rows of a table so far.
+struct Examples<'t, P> {
+    name: &'t str,
+    /// Each with its title.
+    columns: Vec<(&'t str, Column<P>)>,
+    has_facts: bool,
     memory: usize,
-) -> Result<Vec<Example<P>>, Fault> {
-    let has_facts =
-        columns.iter().any(|column| matches!(column, Column::Atoms(own) if own.is_fact));
-    let mut examples = Vec::new();
-    while lines.advance()? {
-        let Some(cells) = header.cells(lines)? else { continue };
-        let mut example = Example::new([]).name(place(name, lines.number));
-        for ((column, text), title) in columns.iter().zip(&cells).zip(&header.titles) {
+    examples: Vec<Example<P>>,
+}
+
+impl<'t, P> Examples<'t, P> {
+    fn new(name: &'t str, columns: Vec<(&'t str, Column<P>)>, memory: usize) -> Self {
+        let has_facts =
+            columns.iter().any(|(_, column)| matches!(column, Column::Atoms(own) if own.is_fact));
+        Self { name, columns, has_facts, memory, examples: Vec::new() }
+    }
+
+    fn add<'c>(
+        &mut self,
+        row: usize,
+        cells: impl Iterator<Item = Cow<'c, str>>,
+    ) -> Result<(), Fault> {
+        let mut example = Example::new([]).name(place(self.name, row));
+        for ((title, column), text) in self.columns.iter().zip(cells) {
             let read = match column {
                 Column::Index => Ok(example),
-                Column::Weight => weight(text).map(|weight| example.weight(weight)),
-                Column::Atoms(atoms) => atoms.read(example, text, has_facts),
+                Column::Weight => weight(&text).map(|weight| example.weight(weight)),
+                Column::Atoms(atoms) => atoms.read(example, &text, self.has_facts),
             };
-            let fault = |cause| format!("{} in column {} {cause}", quoted(text), quoted(title));
-            example = read.map_err(|cause| Fault::at(lines.number, fault(cause)))?;
+            let fault = |cause| format!("{} in column {} {cause}", quoted(&text), quoted(title));
+            example = read.map_err(|cause| Fault::at(row, fault(cause)))?;
         }
-        examples.push(example);
-        if examples.len() * (300 + 2 * columns.len() * size_of::<Term>()) > memory {
-            return Err(Fault::too_large(memory));
+        self.examples.push(example);
+        if self.examples.len() * (300 + 2 * self.columns.len() * size_of::<Term>()) > self.memory {
+            return Err(Fault::too_large(self.memory));
         }
+        Ok(())
     }
-    Ok(examples)
 }
 
 fn weight(text: &str) -> Result<f64, String> {

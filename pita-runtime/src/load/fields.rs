@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::frame::Cell;
 use super::header::{Header, is_gap, state_named, truth};
 use super::lines::Lines;
 use super::{Fault, cell, quoted};
@@ -15,12 +16,55 @@ const SHOWN: usize = 8;
 
 /// A column that the circuit has a use for. It may have several, under one name.
 #[derive(Default)]
-struct Field {
-    /// Its place among [`Fields::params`].
+pub(super) struct Field {
+    /// Its place among [`Titles::params`].
     param: Option<usize>,
     observable: Option<usize>,
     /// For a variable: the observable of each value, as `weather(sunny)` is for `weather`.
     states: Vec<(String, usize)>,
+}
+
+/// The titles that a circuit knows, and what those of one table have set so far.
+pub(super) struct Titles<'c> {
+    circuit: &'c Circuit,
+    variables: FxHashMap<&'c str, Vec<(String, usize)>>,
+    observed: FxHashSet<usize>,
+    positions: FxHashSet<usize>,
+    /// The parameters that have a column, and their first values.
+    pub params: Vec<Param>,
+    pub initial: Vec<f64>,
+}
+
+impl<'c> Titles<'c> {
+    pub fn new(circuit: &'c Circuit) -> Self {
+        let (observed, positions, params, initial) = Default::default();
+        Self { circuit, variables: variables(circuit), observed, positions, params, initial }
+    }
+
+    pub fn knows(&self, title: &str) -> bool {
+        self.circuit.param(title).is_some()
+            || self.circuit.observable(title).is_some()
+            || self.variables.contains_key(title)
+    }
+
+    /// What the table's next column sets, which is nothing if its title is unknown.
+    pub fn field(&mut self, title: &str) -> Result<Field, String> {
+        let mut field = Field { observable: self.circuit.observable(title), ..Field::default() };
+        if field.observable.is_none() {
+            field.states = self.variables.get(title).cloned().unwrap_or_default();
+        }
+        let position = self.circuit.param_position(title);
+        let mut observed = field.observable.iter().chain(field.states.iter().map(|state| &state.1));
+        if !observed.all(|&observable| self.observed.insert(observable))
+            || position.is_some_and(|position| !self.positions.insert(position))
+        {
+            return Err(format!("two columns set {}", quoted(title)));
+        }
+        field.param = position.map(|_| self.params.len());
+        self.params.extend(position.map(|position| self.circuit.params()[position]));
+        self.initial.extend(position.map(|position| self.circuit.initial()[position]));
+        Ok(field)
+    }
 }
 
 pub(super) struct Fields<'c> {
@@ -40,44 +84,24 @@ impl<'c> Fields<'c> {
         kept: &[String],
         lines: &mut Lines<'_>,
     ) -> Result<Self, Fault> {
-        let variables = variables(circuit);
-        let is_known = |title: &str| {
-            circuit.param(title).is_some()
-                || circuit.observable(title).is_some()
-                || variables.contains_key(title)
-                || kept.iter().any(|own| own == title)
-        };
-        let header = Header::find(lines, is_known)?;
+        let mut titles = Titles::new(circuit);
+        let is_kept = |title: &str| kept.iter().any(|own| own == title);
+        let header = Header::find(lines, |title| titles.knows(title) || is_kept(title))?;
         let fault = |cause: String| Fault::at(header.row, cause);
-        let (mut fields, mut params, mut initial) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut seen, mut seen_params) = (FxHashSet::default(), FxHashSet::default());
+        let mut fields = Vec::new();
         for (column, title) in header.titles.iter().enumerate() {
             // pandas and R put the rows' numbers in front, under no title.
-            if !is_known(title) && (column > 0 || !title.is_empty()) {
+            if !titles.knows(title) && !is_kept(title) && (column > 0 || !title.is_empty()) {
                 return Err(fault(unknown(title, circuit)));
             }
-            let mut field = Field { observable: circuit.observable(title), ..Field::default() };
-            if field.observable.is_none() {
-                field.states = variables.get(title.as_str()).cloned().unwrap_or_default();
-            }
-            let position = circuit.param_position(title);
-            let mut observed =
-                field.observable.iter().chain(field.states.iter().map(|state| &state.1));
-            if !observed.all(|&observable| seen.insert(observable))
-                || position.is_some_and(|position| !seen_params.insert(position))
-            {
-                return Err(fault(format!("two columns set {}", quoted(title))));
-            }
-            field.param = position.map(|_| params.len());
-            params.extend(position.map(|position| circuit.params()[position]));
-            initial.extend(position.map(|position| circuit.initial()[position]));
-            fields.push(field);
+            fields.push(titles.field(title).map_err(fault)?);
         }
         let column = |title: &String| {
             let found = header.titles.iter().position(|own| own == title);
             found.ok_or_else(|| fault(format!("there is no column {} to keep", quoted(title))))
         };
         let kept = kept.iter().map(column).collect::<Result<_, _>>()?;
+        let Titles { params, initial, .. } = titles;
         Ok(Self { circuit, header, fields, params, initial, kept })
     }
 
@@ -113,6 +137,30 @@ impl<'c> Fields<'c> {
 }
 
 impl Field {
+    /// [`read`](Self::read) for a value, which in the usual cases need not become text.
+    #[inline]
+    pub fn take(
+        &self,
+        cell: Cell<'_>,
+        probabilities: &mut [f64],
+        observations: &mut [Option<bool>],
+    ) -> Result<(), Cow<'static, str>> {
+        match (cell, self.param, self.observable) {
+            (Cell::Gap, ..) => {}
+            (Cell::Number(p), Some(param), None)
+                if 0.0 < p && p < 1.0 && self.states.is_empty() =>
+            {
+                probabilities[param] = p;
+            }
+            (Cell::Truth(holds), _, Some(observable)) => observations[observable] = Some(holds),
+            (Cell::Number(x), None, Some(observable)) if x == 0.0 || x == 1.0 => {
+                observations[observable] = Some(x == 1.0);
+            }
+            _ => return self.read(&cell.text(), probabilities, observations),
+        }
+        Ok(())
+    }
+
     fn read(
         &self,
         text: &str,
@@ -182,7 +230,7 @@ fn listed<'n>(names: impl Iterator<Item = &'n String> + Clone) -> String {
     }
 }
 
-fn unknown(title: &str, circuit: &Circuit) -> String {
+pub(super) fn unknown(title: &str, circuit: &Circuit) -> String {
     let observables = circuit.observable_names().iter();
     let all = circuit
         .param_names()

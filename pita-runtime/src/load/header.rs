@@ -89,8 +89,21 @@ impl Header {
 /// The truth value that a cell spells.
 pub(super) fn truth(text: &str) -> Option<bool> {
     let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
-    let is_true = is_among(&["true", "1", "yes", "t", "y", "1.0", "1,0"]);
-    (is_true || is_among(&["false", "0", "no", "f", "n", "0.0", "0,0"])).then_some(is_true)
+    let is_true = is_among(&["true", "1", "yes", "t", "y"]);
+    if is_true || is_among(&["false", "0", "no", "f", "n"]) {
+        return Some(is_true);
+    }
+    // A column of floats has `1.0`, or from NumPy `1.000000000000000000e+00`.
+    number(text).filter(|&x| x == 0.0 || x == 1.0).map(|x| x == 1.0)
+}
+
+/// With either decimal mark. `1,000` is no number, since it may be one or a thousand.
+fn number(text: &str) -> Option<f64> {
+    match text.split_once(',') {
+        Some((_, fraction)) if fraction.len() == 3 => None,
+        Some((whole, fraction)) => format!("{whole}.{fraction}").parse().ok(),
+        None => text.parse().ok(),
+    }
 }
 
 /// Whether a cell says that nothing was observed.
@@ -104,7 +117,6 @@ pub(super) fn state_named<'s, T>(states: &'s [(String, T)], text: &str) -> Optio
     if let Some((_, own)) = states.iter().find(|state| state.0 == text) {
         return Some(own);
     }
-    let number = |text: &str| text.parse::<f64>().ok();
     let is_alike = |name: &str| {
         name.eq_ignore_ascii_case(text) || number(name).is_some_and(|own| Some(own) == number(text))
     };

@@ -1,6 +1,7 @@
 //! Facts from CSV and TSV files: bytes become text, text rows, and the rows below the header values.
 //!
 //! A table of requests may be of any length, so [`lines`] streams it, and [`header`] finds its shape.
+//! A [`Frame`] has its header and its values already, and joins in at the last step.
 
 mod cell;
 mod decode;
@@ -8,11 +9,13 @@ mod doubts;
 #[cfg(feature = "interpreter")]
 mod examples;
 mod fields;
+mod frame;
 mod header;
 mod layout;
 mod lines;
 mod options;
 mod report;
+mod requests;
 mod rows;
 mod score;
 mod shape;
@@ -22,8 +25,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub use frame::Frame;
 pub use options::Csv;
 pub use report::TableReport;
+pub use requests::Requests;
 pub use score::Scoring;
 pub use table::Table;
 

@@ -7,7 +7,7 @@ use super::table::{Probability, Table};
 use super::{Fault, cell, doubts, quoted};
 
 /// How many lines decide the shape.
-const SAMPLE: usize = 1000;
+pub(super) const SAMPLE: usize = 1000;
 /// A row of only these words is a header, unless the rows below use them too.
 const COLUMN_WORDS: [&str; 24] = [
     "from",
@@ -49,10 +49,44 @@ pub(super) fn options(
         Some(columns) => shape.with_columns(columns, doubts)?,
         None => shape.detected(doubts)?,
     };
+    with_kinds(options, table)
+}
+
+/// [`options`] for a table whose header is known. `below` has its first rows.
+pub(super) fn options_under(
+    table: &Table,
+    header: &Row,
+    below: &[Row],
+    arity: usize,
+    doubts: &mut Vec<Fault>,
+) -> Result<Options, Fault> {
+    let shape = Shape { table, arity, sample: "", memory: 0 };
+    let options = match &table.columns {
+        Some(columns) => {
+            let options = shape.with_given(columns);
+            let taken = named_columns(header, &options).ok_or_else(|| no_header_for(&options))?;
+            shape.with_taken(options, header, below, &taken, doubts)?
+        }
+        None => {
+            if table.probability == Probability::Detected && header.cells.len() == arity {
+                doubts.extend(doubts::probabilities_as_argument(below, arity, titled(header)));
+            }
+            shape.under_header(header, below)?
+        }
+    };
+    with_kinds(options, table)
+}
+
+fn with_kinds(options: Options, table: &Table) -> Result<Options, Fault> {
     table
         .kinds
         .iter()
         .try_fold(options, |options, (column, kind)| with_kind(options, column, *kind))
+}
+
+fn no_header_for(options: &Options) -> Fault {
+    let names: Vec<String> = options.names().map(quoted).collect();
+    Fault::of_file(format!("no header names {}", names.join(", ")))
 }
 
 /// The first lines, up to one that ends outside quotes.
@@ -91,18 +125,35 @@ impl Shape<'_> {
         self.options(columns, has_probability.then_some("probability"))
     }
 
-    fn with_columns(&self, columns: &[String], doubts: &mut Vec<Fault>) -> Result<Options, Fault> {
+    /// With the column of probabilities that the caller has named, if any.
+    fn with_given(&self, columns: &[String]) -> Options {
         let given = match &self.table.probability {
             Probability::Column(name) => Some(name.as_str()),
             _ => None,
         };
-        let options = self.options(columns.to_vec(), given);
+        self.options(columns.to_vec(), given)
+    }
+
+    fn with_columns(&self, columns: &[String], doubts: &mut Vec<Fault>) -> Result<Options, Fault> {
+        let options = self.with_given(columns);
         let (_, rows) = rows::split(self.sample, &options, self.memory)?;
         let header = rows.iter().find_map(|row| Some((row, named_columns(row, &options)?)));
         let Some((header, taken)) = header.filter(|_| options.header != Some(false)) else {
-            let names: Vec<String> = options.names().map(quoted).collect();
-            return Err(Fault::of_file(format!("no header names {}", names.join(", "))));
+            return Err(no_header_for(&options));
         };
+        let below = &rows[rows.partition_point(|row| row.number <= header.number)..];
+        self.with_taken(options, header, below, &taken, doubts)
+    }
+
+    /// Looks for probabilities in the columns that the options have not `taken`.
+    fn with_taken(
+        &self,
+        options: Options,
+        header: &Row,
+        below: &[Row],
+        taken: &[usize],
+        doubts: &mut Vec<Fault>,
+    ) -> Result<Options, Fault> {
         if self.table.probability != Probability::Detected {
             return Ok(options);
         }
@@ -110,11 +161,10 @@ impl Shape<'_> {
         let titles: Vec<&String> = others.map(|(_, name)| name).filter(|n| is_title(n)).collect();
         match titles[..] {
             [] => {
-                let below = &rows[rows.partition_point(|row| row.number <= header.number)..];
-                doubts.extend(doubts::ignored_probabilities(header, below, &taken));
+                doubts.extend(doubts::ignored_probabilities(header, below, taken));
                 Ok(options)
             }
-            [title] => Ok(self.options(columns.to_vec(), Some(title))),
+            [title] => Ok(self.options(options.columns, Some(title))),
             _ => Err(Fault::at(header.number, SEVERAL_TITLES)),
         }
     }
@@ -256,7 +306,7 @@ impl Shape<'_> {
         let counts =
             |from| (from..).zip(below).all(|(n, row): (usize, _)| row.cell(0) == n.to_string());
         let untitled = names.iter().filter(|name| !is_title(name)).count();
-        if names[0].is_empty() && untitled > self.arity && (counts(0) || counts(1)) {
+        if names.first() == Some(&"") && untitled > self.arity && (counts(0) || counts(1)) {
             names.remove(0);
         }
         let titles: Vec<usize> = (0..names.len()).filter(|&i| is_title(names[i])).collect();

@@ -4,8 +4,11 @@ use std::io::Read;
 
 use pita_syntax::Column;
 
-use super::options::{Csv, Kind, same_name};
-use super::{Contents, Fault, Record, TableReport, cell, contents, decode, doubts, place, shape};
+use super::layout::named_columns;
+use super::options::{Csv, Kind, Options, same_name};
+use super::rows::Row;
+use super::{Contents, Fault, Frame, Record, TableReport};
+use super::{cell, contents, decode, doubts, place, quoted, shape};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Goal, Model};
 use crate::term::Term;
@@ -122,15 +125,48 @@ impl Table {
         let text = decode::text(reader, memory)?;
         let mut options = shape::options(self, &text, arity, memory, doubts)?;
         options.follow(declared);
-        let is_repeated =
-            |name: &&str| options.names().filter(|other| same_name(name, other)).count() > 1;
-        if let Some(name) = options.names().find(is_repeated) {
-            let cause = format!("the column {name:?} is asked for twice, and can serve only once");
-            return Err(Fault::of_file(cause));
-        }
-        options.check().map_err(|error| Fault::of_file(error.to_string()))?;
+        check_names(&options)?;
         contents(&mut text.as_bytes(), &options, memory)
     }
+
+    fn contents_of_frame(
+        &self,
+        frame: &Frame,
+        arity: usize,
+        doubts: &mut Vec<Fault>,
+    ) -> Result<Contents, Fault> {
+        let header = Row { number: 0, cells: frame.titles().map(str::to_owned).collect() };
+        let texts = |number| Row {
+            number,
+            cells: frame.row(number).map(|cell| cell.text().into_owned()).collect(),
+        };
+        let below: Vec<Row> = (0..frame.rows().min(shape::SAMPLE)).map(texts).collect();
+        // A frame's titles are in no row.
+        let of_frame = |fault| Fault { row: None, ..fault };
+        let mut own_doubts = Vec::new();
+        let options = shape::options_under(self, &header, &below, arity, &mut own_doubts);
+        let options = options.map_err(of_frame)?;
+        doubts.extend(own_doubts.into_iter().map(of_frame));
+        check_names(&options)?;
+        let is_ambiguous =
+            |name: &&str| header.cells.iter().filter(|title| same_name(name, title)).count() > 1;
+        if let Some(name) = options.names().find(is_ambiguous) {
+            return Err(Fault::of_file(format!("two columns are titled {}", quoted(name))));
+        }
+        let columns = named_columns(&header, &options).unwrap_or_default();
+        let records = (0..frame.rows()).map(|row| frame.record(row, &columns, &options));
+        Ok(Contents { records: records.collect::<Result<_, _>>()?, columns })
+    }
+}
+
+fn check_names(options: &Options) -> Result<(), Fault> {
+    let is_repeated =
+        |name: &&str| options.names().filter(|other| same_name(name, other)).count() > 1;
+    if let Some(name) = options.names().find(is_repeated) {
+        let cause = format!("the column {name:?} is asked for twice, and can serve only once");
+        return Err(Fault::of_file(cause));
+    }
+    options.check().map_err(|error| Fault::of_file(error.to_string()))
 }
 
 impl<P> Model<P> {
@@ -153,10 +189,37 @@ impl<P> Model<P> {
         let (declared, mut doubts) = (self.columns(&table.predicate, arity), Vec::new());
         let contents =
             table.contents(&mut reader, (arity, &declared), self.limits().memory, &mut doubts);
-        let Contents { records, mut columns } = contents.map_err(|fault| {
+        let contents = contents.map_err(|fault| {
             // Each method of a `Csv` that advice can name is one of a `Table` too.
             Fault { cause: fault.cause.replace("`Csv::", "`Table::"), ..fault }.within(name)
         })?;
+        self.add_rows(table, arity, name, contents, doubts)
+    }
+
+    /// [`load_table`](Self::load_table) for values that are in memory. Each keeps its type, unless
+    /// the table or the predicate's declaration asks for another.
+    ///
+    /// # Errors
+    ///
+    /// As for `load_table`, or if a fact lacks an argument or its probability.
+    pub fn load_frame(&mut self, table: &Table, frame: &Frame) -> Result<TableReport> {
+        frame.check()?;
+        let (arity, mut doubts) = (self.arity_of(table)?, Vec::new());
+        let contents = table.contents_of_frame(frame, arity, &mut doubts);
+        let contents = contents.map_err(|fault| fault.within(frame.name()))?;
+        self.add_rows(table, arity, frame.name(), contents, doubts)
+    }
+
+    /// Adds all of the facts, or none.
+    fn add_rows(
+        &mut self,
+        table: &Table,
+        arity: usize,
+        name: &str,
+        Contents { records, mut columns }: Contents,
+        mut doubts: Vec<Fault>,
+    ) -> Result<TableReport> {
+        let declared = self.columns(&table.predicate, arity);
         doubts.extend(doubts::summary(&records));
         let mut facts = Vec::with_capacity(records.len());
         for Record { row, values, probability } in records {

@@ -170,12 +170,12 @@ impl State {
         Ok((predicate, self.engine.fact(predicate, fact.args())?))
     }
 
-    fn add_certain(&mut self, fact: &Term) -> Result<()> {
+    pub fn add_certain(&mut self, fact: &Term) -> Result<()> {
         self.tidy()?;
         self.fact(fact).map(|(predicate, args)| _ = self.engine.add_certain(predicate, &args))
     }
 
-    fn add_choice(&mut self, heads: &[(Term, f64)], is_exhaustive: bool) -> Result<Vec<Param>> {
+    pub fn add_choice(&mut self, heads: &[(Term, f64)], is_exhaustive: bool) -> Result<Vec<Param>> {
         self.tidy()?;
         let interned = heads
             .iter()

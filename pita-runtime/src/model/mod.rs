@@ -5,6 +5,7 @@
 mod answer;
 mod approximate;
 mod assignment;
+mod changes;
 mod decision;
 mod derive;
 mod diagnose;
@@ -33,10 +34,11 @@ use std::sync::{Arc, Mutex};
 
 pub use answer::Answer;
 pub use assignment::Assignment;
+pub use changes::Changes;
 pub use decision::Strategy;
 pub use explanation::{Choice, Explanation};
 pub use goal::{Goal, Named, Query, goal, named};
-pub use learning::{Example, Learned, Learning, Parameter};
+pub use learning::{Example, Learned, Learning, Parameter, Shard, ShardReply, ShardRequest};
 pub use prepare::Prepare;
 pub use sampling::{Sampling, World};
 pub use stats::Stats;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use pita_syntax::write::{Node, Printable, Spacing, write};
+use rustc_hash::FxHashMap;
 
 use super::owned::{Shape, Term};
 
@@ -19,6 +20,42 @@ impl fmt::Debug for Term {
 }
 
 impl Term {
+    /// About the bytes that the term prints as, found without printing it. The text of a term that
+    /// shares its parts can be exponentially longer than the term is in memory.
+    pub fn text_len(&self) -> usize {
+        if self.args().iter().all(|arg| arg.args().is_empty()) {
+            return self.own_len() + self.args().iter().map(Self::own_len).sum::<usize>();
+        }
+        // Clones of a compound have their arguments at one address.
+        let mut known: FxHashMap<*const Self, usize> = FxHashMap::default();
+        let mut stack = vec![self];
+        while let Some(&top) = stack.last() {
+            let len = |arg: &Self| match arg.args() {
+                [] => Some(arg.own_len()),
+                args => known.get(&args.as_ptr()).copied(),
+            };
+            let waiting = stack.len();
+            stack.extend(top.args().iter().filter(|arg| len(arg).is_none()));
+            if stack.len() == waiting {
+                let lens = top.args().iter().filter_map(len);
+                let total = lens.fold(top.own_len(), usize::saturating_add);
+                known.insert(top.args().as_ptr(), total);
+                stack.pop();
+            }
+        }
+        known[&self.args().as_ptr()]
+    }
+
+    /// The bytes of its text, less those of its arguments.
+    fn own_len(&self) -> usize {
+        match (&self.0, self.name()) {
+            (_, Some("[|]")) => 1,
+            (_, Some(name)) => name.len() + self.args().len(),
+            (Shape::Int(n), _) => n.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 1,
+            _ => self.to_string().len(),
+        }
+    }
+
     /// The start of the printed term, short enough for a message or a label.
     pub(crate) fn brief(&self) -> String {
         const ROOM: usize = 120;
@@ -70,6 +107,14 @@ mod tests {
         for (term, text) in cases {
             assert_eq!(term.to_string(), text);
         }
+    }
+
+    #[test]
+    fn the_length_of_a_text_is_found_without_writing_it() {
+        let doubled = |times| (0..times).fold(Term::from(10), |own, _| op("f", own.clone(), own));
+        assert_eq!(doubled(0).text_len(), 2);
+        assert_eq!(doubled(40).text_len(), (5 << 40) - 3);
+        assert_eq!(doubled(200).text_len(), usize::MAX);
     }
 
     #[test]

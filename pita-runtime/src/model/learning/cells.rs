@@ -1,12 +1,13 @@
 //! Which cell of what is learned each value of a choice is.
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::engine::Engine;
 use crate::error::{Error, ErrorKind, Result};
-use crate::learn::Row;
+use crate::learn::{Row, Start};
 use crate::lineage::{ADDED, Weight};
 use crate::model::tapes::Leaf;
 use crate::param::remainder;
@@ -21,27 +22,41 @@ const OPENING: f64 = 0.2;
 /// A parameter's serial number, and its key if it has a value for each.
 pub(super) type Name = (u64, Option<Term>);
 
+#[derive(Clone)]
 pub(super) struct Cells {
-    serials: Vec<u64>,
+    pub serials: Vec<u64>,
     /// What earlier learning has given the keys.
     known: BTreeMap<(u32, Term), f64>,
     /// The parameters that may be in more than one row.
     shared: FxHashSet<u64>,
     /// Whether several heads of `t(_)` may leave something to no head, and whether that would matter.
-    is_open: bool,
+    pub is_open: bool,
     pub may_open: bool,
     pub by_name: BTreeMap<Name, usize>,
     by_heads: FxHashMap<(Vec<usize>, u64), usize>,
     pub rows: Vec<Row>,
-    /// For each cell: its value before learning, and whether that is only the compiler's guess.
-    pub first: Vec<f64>,
-    pub guesses: Vec<bool>,
+    pub start: Start,
+    /// How many cells the program's text gives rise to, and the rows that examples have added since.
+    written: usize,
+    found: Vec<Found>,
 }
 
 /// The head of a choice.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Head {
-    Learned(Name),
-    Fixed(f64),
+    /// Its parameter's position among those that are learned, and its key.
+    Learned(usize, Option<Term>),
+    /// The bits of its probability.
+    Fixed(u64),
+}
+
+/// A row that only deriving shows, in terms that every copy of the model understands.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Found {
+    heads: Vec<Head>,
+    is_exhaustive: bool,
 }
 
 impl Cells {
@@ -52,7 +67,7 @@ impl Cells {
         known: BTreeMap<(u32, Term), f64>,
         is_open: bool,
     ) -> Result<Self> {
-        let (shared, by_name, by_heads, rows, first, guesses) = Default::default();
+        let (shared, by_name, by_heads, rows, start, written, found) = Default::default();
         let serials = serials.to_vec();
         let mut cells = Self {
             serials,
@@ -63,8 +78,9 @@ impl Cells {
             by_name,
             by_heads,
             rows,
-            first,
-            guesses,
+            start,
+            written,
+            found,
         };
         let (image, mut shapes) = (&engine.image, FxHashMap::default());
         for clause in image.marked() {
@@ -88,7 +104,7 @@ impl Cells {
         }
         for clause in image.marked() {
             let head = |head: program::Head| match head.annotation {
-                Annotation::Fixed(p) => Some(Head::Fixed(p)),
+                Annotation::Fixed(p) => Some(Head::Fixed(p.to_bits())),
                 Annotation::Named(param) => Some(cells.head(engine, param.into(), None)),
                 Annotation::Keyed { .. } | Annotation::Computed => None,
             };
@@ -98,7 +114,26 @@ impl Cells {
                     .map_err(|error| engine.place(clause, error))?;
             }
         }
+        cells.written = cells.start.values.len();
         Ok(cells)
+    }
+
+    /// The rows that examples have added, in an order that does not depend on theirs.
+    pub fn found(&self) -> Vec<Found> {
+        let mut found = self.found.clone();
+        found.sort_unstable();
+        found
+    }
+
+    /// The written cells and then those of these rows, which it adds if they are new. Wherever the rows
+    /// were found, the list means the same. It has a cell twice if two rows share it.
+    pub fn layout(&mut self, engine: &Engine, found: &[Found]) -> Result<Vec<usize>> {
+        let mut layout: Vec<usize> = (0..self.written).collect();
+        for Found { heads, is_exhaustive } in found {
+            let row = self.row(engine, heads, *is_exhaustive)?;
+            layout.extend(row.iter().flat_map(|&row| self.rows[row].cells()));
+        }
+        Ok(layout)
     }
 
     /// The weight of each value of a choice, in which a cell is the input with its number.
@@ -116,19 +151,25 @@ impl Cells {
                 let key = key.as_ref().filter(|key| key.1[position]).map(|key| key.0.clone());
                 self.head(engine, serial, key)
             }
-            Weight::Fixed(p) => Head::Fixed(p),
+            Weight::Fixed(p) => Head::Fixed(p.to_bits()),
             Weight::Rest => unreachable!("only the last value is the rest"),
         };
         let heads: Vec<Head> = weights[..weights.len() - 1].iter().enumerate().map(head).collect();
-        let row = self.row(engine, &heads, choices.is_scaled(choice));
+        let (is_exhaustive, known_rows) = (choices.is_scaled(choice), self.rows.len());
+        let row = self.row(engine, &heads, is_exhaustive);
         let row =
             row.map_err(|error| if clause == ADDED { error } else { engine.place(clause, error) })?;
+        if self.rows.len() > known_rows {
+            self.found.push(Found { heads: heads.clone(), is_exhaustive });
+        }
         let rest = row
             .and_then(|row| self.rows[row].rest)
             .map_or(Leaf::Constant(0.0), |cell| Leaf::Input(cell as u64));
         let leaf = |head: Head| match head {
-            Head::Learned(name) => Leaf::Input(self.by_name[&name] as u64),
-            Head::Fixed(p) => Leaf::Constant(p),
+            Head::Learned(param, key) => {
+                Leaf::Input(self.by_name[&(self.serials[param], key)] as u64)
+            }
+            Head::Fixed(bits) => Leaf::Constant(f64::from_bits(bits)),
         };
         Ok(heads.into_iter().map(leaf).chain([rest]).collect())
     }
@@ -138,30 +179,24 @@ impl Cells {
     }
 
     fn head(&self, engine: &Engine, serial: u64, key: Option<Term>) -> Head {
-        if self.has(serial) {
-            Head::Learned((serial, key))
-        } else {
-            Head::Fixed(engine.facts.params.value(serial))
+        match self.serials.binary_search(&serial) {
+            Ok(param) => Head::Learned(param, key),
+            Err(_) => Head::Fixed(engine.facts.params.value(serial).to_bits()),
         }
     }
 
-    fn add_cell(&mut self, value: f64, is_guess: bool) -> usize {
-        self.first.push(value);
-        self.guesses.push(is_guess);
-        self.first.len() - 1
-    }
-
-    fn cell(&mut self, engine: &Engine, name: &Name) -> usize {
-        if let Some(&cell) = self.by_name.get(name) {
+    fn cell(&mut self, engine: &Engine, param: usize, key: &Option<Term>) -> usize {
+        let name = (self.serials[param], key.clone());
+        if let Some(&cell) = self.by_name.get(&name) {
             return cell;
         }
         let learned = name.1.clone().and_then(|key| self.known.get(&(name.0 as u32, key)).copied());
         let value = learned.unwrap_or_else(|| engine.facts.params.value(name.0));
         let written =
             usize::try_from(name.0).ok().and_then(|serial| engine.image.params.get(serial));
-        let cell =
-            self.add_cell(value, written.is_some_and(|own| own.is_guess && own.value == value));
-        self.by_name.insert(name.clone(), cell);
+        let is_guess = written.is_some_and(|own| own.is_guess && own.value == value);
+        let cell = self.start.add(value, is_guess, FxBuildHasher.hash_one((param, key)));
+        self.by_name.insert(name, cell);
         cell
     }
 
@@ -175,11 +210,12 @@ impl Cells {
         let (mut cells, mut fixed, mut is_shared) = (Vec::new(), Vec::new(), false);
         for head in heads {
             match head {
-                Head::Learned(name) => {
-                    cells.push(self.cell(engine, name));
-                    is_shared |= self.shared.contains(&name.0);
+                Head::Learned(param, key) => {
+                    let serial = self.serials.get(*param).ok_or_else(super::shard::mismatch)?;
+                    is_shared |= self.shared.contains(serial);
+                    cells.push(self.cell(engine, *param, key));
                 }
-                Head::Fixed(p) => fixed.push(*p),
+                Head::Fixed(bits) => fixed.push(f64::from_bits(*bits)),
             }
         }
         let room = remainder(fixed.iter().copied())?;
@@ -192,19 +228,20 @@ impl Cells {
                 have only some of them, or if it computes another of its heads";
             return Err(Error::new(ErrorKind::Program, message));
         }
-        let taken = || cells.iter().map(|&cell| self.first[cell]);
+        let Start { values, guesses, salts } = &mut self.start;
+        let taken = || cells.iter().map(|&cell| values[cell]);
         let mut left =
             if is_exhaustive { 0.0 } else { remainder(fixed.into_iter().chain(taken()))? };
-        let guessed: Vec<usize> =
-            cells.iter().copied().filter(|&cell| self.guesses[cell]).collect();
+        let guessed: Vec<usize> = cells.iter().copied().filter(|&cell| guesses[cell]).collect();
         if (self.is_open || is_shared) && !is_exhaustive && left < NOTHING {
             for cell in guessed {
-                left += OPENING * self.first[cell];
-                self.first[cell] *= 1.0 - OPENING;
+                left += OPENING * values[cell];
+                values[cell] *= 1.0 - OPENING;
             }
         }
         let is_closed = is_exhaustive || left < NOTHING && cells.len() > 1 && !is_shared;
-        let rest = (!is_closed).then(|| self.add_cell(left, false));
+        let salt = FxBuildHasher.hash_one(salts[cells[0]]);
+        let rest = (!is_closed).then(|| self.start.add(left, false, salt));
         self.by_heads.insert(identity, self.rows.len());
         self.rows.push(Row { heads: cells, rest, room });
         Ok(Some(self.rows.len() - 1))

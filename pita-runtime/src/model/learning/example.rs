@@ -28,6 +28,7 @@ pub struct Example<P> {
 
 /// An [`Example`] without its program.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Observed {
     pub observations: Vec<Term>,
     /// Each with its probability, unless it is certain.
@@ -37,9 +38,18 @@ pub(super) struct Observed {
 }
 
 impl Observed {
+    /// Keeps the name that it has at this position, wherever it goes.
+    pub fn named(self, position: usize) -> Self {
+        Self { name: Some(self.name_at(position)), ..self }
+    }
+
+    fn name_at(&self, position: usize) -> String {
+        self.name.clone().unwrap_or_else(|| format!("example {}", position + 1))
+    }
+
     /// Says that an error is about this example, which has this position.
     pub fn blame(&self, error: Error, position: usize) -> Error {
-        let name = self.name.clone().unwrap_or_else(|| format!("example {}", position + 1));
+        let name = self.name_at(position);
         if error.has_place() { error.after(&format!("for {name}")) } else { error.at(|| name) }
     }
 }

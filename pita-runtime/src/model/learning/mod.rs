@@ -4,19 +4,26 @@ mod cells;
 mod example;
 mod listing;
 mod parameters;
+mod parts;
 mod shapes;
+mod shard;
+
+use std::collections::BTreeMap;
 
 pub use example::Example;
 pub use parameters::Parameter;
+pub use shard::{Shard, ShardReply, ShardRequest};
 
 use self::cells::Cells;
 use self::example::Observed;
+use self::parts::{fit_parts, merge};
 use super::Model;
 use super::state::State;
 use crate::error::{Error, ErrorKind, Result};
-use crate::learn::{Fit, Rows, Settings, fit};
+use crate::learn::{Fit, Settings};
 use crate::limits::Phase;
 use crate::param::Param;
+use crate::term::Term;
 
 /// How to learn, for [`Model::learn_with`].
 ///
@@ -99,11 +106,11 @@ impl Learning {
 
     fn check(&self) -> Result<()> {
         let Settings { prior, tolerance, .. } = self.settings;
-        let is_wrong = |own: &(&str, f64)| !(own.1 >= 0.0 && own.1.is_finite());
+        let is_wrong = |own: &(&str, f64)| !(0.0..=1e100).contains(&own.1);
         match [("prior", prior), ("tolerance", tolerance)].into_iter().find(is_wrong) {
             Some((name, value)) => Err(Error::new(
                 ErrorKind::Argument,
-                format!("the {name} must be a finite number from 0 up, and not {value}"),
+                format!("the {name} must be a number from 0 to 1e100, and not {value:?}"),
             )),
             None => Ok(()),
         }
@@ -152,19 +159,36 @@ impl<P> Model<P> {
 
 impl State {
     fn learn(&mut self, examples: &[&Observed], options: &Learning) -> Result<Learned> {
+        self.learn_by(options, |this, mut cells| {
+            let mut part = this.compile_part(examples, 0, cells.clone())?;
+            let layouts = merge(&mut cells, &this.engine, std::slice::from_ref(&part.summary))?;
+            this.enter(Phase::Learning);
+            let budget = &this.engine.budget;
+            let held = budget.reserve(part.bytes())?;
+            let outcome = fit_parts(&cells, &layouts, options, budget, &mut |values, is_first| {
+                Ok(vec![part.expect(&values[0], is_first, options.threads, budget)?])
+            });
+            drop(held);
+            Ok((cells, outcome.map_err(|error| this.blame_part(&part, examples, error))?))
+        })
+    }
+
+    /// Learns by `attempt`, which completes and fits the cells that the program's text gives.
+    fn learn_by(
+        &mut self,
+        options: &Learning,
+        mut attempt: impl FnMut(&mut Self, Cells) -> Result<(Cells, Fit)>,
+    ) -> Result<Learned> {
         options.check()?;
         let serials = self.learnable(options.params.as_deref())?;
         let (cells, fit) = self.ask_afresh(&[], |this| {
-            // Every key then has its clause's parameter, by which its choices are known as learnable.
-            let keyed = &mut this.engine.facts.params.keyed;
-            let known = keyed.clone();
-            keyed.retain(|(param, _), _| serials.binary_search(&u64::from(*param)).is_err());
+            let known = this.forget_keys(&serials);
             let closed = Cells::new(&this.engine, &serials, known.clone(), false)?;
             let may_open = closed.may_open;
-            match this.fit(closed, examples, options) {
+            match attempt(this, closed) {
                 Err(error) if may_open && error.kind() == ErrorKind::ImpossibleEvidence => {
                     let open = Cells::new(&this.engine, &serials, known, true)?;
-                    this.fit(open, examples, options)
+                    attempt(this, open)
                 }
                 outcome => outcome,
             }
@@ -172,35 +196,13 @@ impl State {
         self.adopt(&cells, fit)
     }
 
-    fn fit(
-        &mut self,
-        mut cells: Cells,
-        examples: &[&Observed],
-        options: &Learning,
-    ) -> Result<(Cells, Fit)> {
-        let mut likelihood = self.compile_examples(examples, &mut cells)?;
-        self.stats.circuit_nodes = likelihood.nodes;
-        self.enter(Phase::Learning);
-        let budget = &self.engine.budget;
-        let held = budget.reserve(likelihood.bytes + cells.first.len() * 200)?;
-        let mut is_first = true;
-        let mut expect = |values: &[f64]| {
-            let expectation = likelihood.expect(values, options.threads, budget)?;
-            if std::mem::take(&mut is_first) && likelihood.impossible().is_some() {
-                return Err(Error::new(ErrorKind::ImpossibleEvidence, "an example is impossible"));
-            }
-            Ok(expectation)
-        };
-        let rows = Rows::new(cells.rows.clone(), cells.first.len());
-        let outcome =
-            fit(&rows, &cells.first, &cells.guesses, options.settings, &mut expect, budget);
-        drop(held);
-        match (outcome, likelihood.impossible()) {
-            (Err(error), Some(example)) if error.kind() == ErrorKind::ImpossibleEvidence => {
-                Err(self.impossible_example(examples[example], example))
-            }
-            (outcome, _) => Ok((cells, outcome?)),
-        }
+    /// Gives every key of these parameters its clause's parameter again, by which its choices are known
+    /// as learnable. Returns the values that all keys had.
+    fn forget_keys(&mut self, serials: &[u64]) -> BTreeMap<(u32, Term), f64> {
+        let keyed = &mut self.engine.facts.params.keyed;
+        let known = keyed.clone();
+        keyed.retain(|(param, _), _| serials.binary_search(&u64::from(*param)).is_err());
+        known
     }
 
     /// The serial numbers of the parameters to fit, in ascending order.

@@ -4,6 +4,10 @@
 //! every atom that any of them observes is an observable. That may be far larger than the circuit of
 //! one example, in which the observations are constants. So it is tried within the cost of compiling
 //! each alone, then likewise for those that observe the same atoms, and the rest go alone.
+//!
+//! A circuit may or may not count a choice that makes no difference to an example. EM is right either
+//! way, but takes another path. So that shards take the path of one process, each also plans for the
+//! *witnesses*: the few examples of all shards that decide which circuits there are.
 
 use std::cell::RefCell;
 
@@ -30,6 +34,8 @@ const SLOTS_PER_SLOT: usize = 24;
 const WORK_PER_SLOT: usize = 8;
 /// A shared circuit may take as long to compile as those of this many examples.
 const MOST_COMPILES: usize = 256;
+/// Only the first contexts have witnesses, since every example may have a context of its own.
+const MOST_WITNESSED: usize = 16;
 
 /// Some atoms of a context by their numbers, in ascending order, and whether each was seen to hold.
 type Observations = Vec<(u32, bool)>;
@@ -55,13 +61,16 @@ struct Compiler<'a> {
 }
 
 impl State {
+    /// The first `witnesses` examples do not count. Also tells whether any observes something.
     pub(super) fn compile_examples(
         &mut self,
         examples: &[&Observed],
+        witnesses: usize,
         cells: &mut Cells,
-    ) -> Result<Likelihood> {
-        let mut likelihood = Likelihood::default();
-        for context in self.contexts(examples)? {
+    ) -> Result<(Likelihood, bool)> {
+        let (mut likelihood, mut observes) = (Likelihood::default(), false);
+        for context in self.contexts(examples, witnesses)? {
+            observes |= !context.atoms.is_empty();
             self.in_context(examples[context.first], context.first, |this| {
                 let mut atoms = Vec::new();
                 for &(atom, example) in &context.atoms {
@@ -77,17 +86,32 @@ impl State {
                 let evidence = lineages(&this.evidence(&[])?);
                 this.engine.refuse_to_freeze("learning")?;
                 this.enter(Phase::Compiling);
-                let mut cases: Vec<_> =
-                    context.cases.iter().map(|(seen, &case)| (seen, case)).collect();
-                cases.sort_unstable_by_key(|own| own.1.example);
                 let (cells, likelihood) = (RefCell::new(&mut *cells), &mut likelihood);
-                Compiler { evidence, atoms, examples, cells, likelihood }.add(this, &cases)
+                Compiler { evidence, atoms, examples, cells, likelihood }
+                    .add(this, &context.cases())
             })?;
         }
-        Ok(likelihood)
+        Ok((likelihood, observes))
     }
 
-    fn contexts<'e>(&self, examples: &[&'e Observed]) -> Result<Vec<Context<'e>>> {
+    /// The examples that decide the circuits. Those of the witnesses of several lists are the same as
+    /// those of all their examples.
+    pub(super) fn witnesses(&self, examples: &[&Observed]) -> Result<Vec<Observed>> {
+        let mut positions = Vec::new();
+        for context in self.contexts(examples, 0)?.iter().take(MOST_WITNESSED) {
+            positions.extend(context.cases().iter().take(MOST_COMPILES).map(|own| own.1.example));
+            positions.extend(context.atoms.iter().map(|atom| atom.1));
+        }
+        positions.sort_unstable();
+        positions.dedup();
+        Ok(positions.into_iter().map(|position| examples[position].clone()).collect())
+    }
+
+    fn contexts<'e>(
+        &self,
+        examples: &[&'e Observed],
+        witnesses: usize,
+    ) -> Result<Vec<Context<'e>>> {
         let (mut contexts, mut numbers) = (Vec::<Context<'e>>::new(), FxHashMap::default());
         let mut bytes = 0;
         for (position, example) in examples.iter().enumerate() {
@@ -113,13 +137,8 @@ impl State {
                 (number == contexts.len())
                     .then(|| Context { first: position, ..Context::default() }),
             );
+            let weight = if position < witnesses { 0.0 } else { weight };
             contexts[number].add(&seen, Case { example: position, weight });
-        }
-        if contexts.iter().all(|context| context.atoms.is_empty()) {
-            return Err(Error::new(
-                ErrorKind::Argument,
-                "no example observes anything, so there is nothing to learn from",
-            ));
         }
         Ok(contexts)
     }
@@ -168,6 +187,13 @@ impl State {
 }
 
 impl<'e> Context<'e> {
+    /// In the order of their first examples.
+    fn cases(&self) -> Vec<(&Observations, Case)> {
+        let mut cases: Vec<_> = self.cases.iter().map(|(seen, &case)| (seen, case)).collect();
+        cases.sort_unstable_by_key(|own| own.1.example);
+        cases
+    }
+
     fn add(&mut self, observations: &[&'e Term], case: Case) {
         let number = |&observation: &&'e Term| {
             let atom = negated(observation).unwrap_or(observation);
@@ -209,6 +235,9 @@ impl Compiler<'_> {
     }
 
     fn add_alone(&mut self, state: &mut State, own: &(&Observations, Case)) -> Result<()> {
+        if own.1.weight == 0.0 {
+            return Ok(());
+        }
         let tape = self.compile_alone(state, own)?;
         self.likelihood.add_single(tape, own.1, &state.engine.budget)
     }
@@ -238,7 +267,8 @@ impl Compiler<'_> {
     /// Adds one circuit for all these examples, if that is cheaper than one for each.
     fn add_shared(&mut self, state: &mut State, cases: &[(&Observations, Case)]) -> Result<bool> {
         let (mut work, mut slots) = (0, 0);
-        let samples = [0, cases.len() / 2, cases.len() - 1];
+        let compiles = cases.len().min(MOST_COMPILES);
+        let samples = [0, compiles / 2, compiles - 1];
         for sample in samples {
             let before = state.engine.budget.work();
             slots = slots.max(self.compile_alone(state, &cases[sample])?.slots());
@@ -254,14 +284,15 @@ impl Compiler<'_> {
         }
         let observables = atoms.iter().map(|&atom| self.atoms[atom as usize]).collect();
         let roots = Roots { goals: Vec::new(), evidence: self.evidence.clone(), observables };
-        let allowance = work.saturating_mul(cases.len().min(MOST_COMPILES));
+        let allowance = work.saturating_mul(compiles);
         let tape = state.within(allowance, |state| self.compile(state, &roots))?;
         let Some(tape) = tape.filter(|tape| tape.slots() <= most) else { return Ok(false) };
 
+        let cases: Vec<_> = cases.iter().filter(|own| own.1.weight > 0.0).collect();
         state.engine.budget.fit(self.likelihood.bytes + 2 * cases.len() * atoms.len())?;
         let columns: FxHashMap<u32, usize> = atoms.iter().copied().zip(0..).collect();
         let mut table = vec![None; cases.len() * atoms.len()];
-        for (row, own) in table.chunks_mut(atoms.len()).zip(cases) {
+        for (row, own) in table.chunks_mut(atoms.len()).zip(&cases) {
             own.0.iter().for_each(|(atom, holds)| row[columns[atom]] = Some(*holds));
         }
         let cases: Vec<Case> = cases.iter().map(|own| own.1).collect();
