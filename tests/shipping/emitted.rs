@@ -100,3 +100,15 @@ fn emitted_code_answers_as_the_evaluator_does_to_the_bit() {
     assert_eq!(printed.lines().count(), lines.lines().count());
     assert!(lines.matches("Some").count() > 250 && lines.matches("None").count() > 50);
 }
+
+#[test]
+fn the_longest_straight_line_builds_with_debug_information() {
+    let (circuit, folder) = (grid(6), tempfile::tempdir().unwrap());
+    let source = circuit.to_rust();
+    assert!(source.lines().count() > 4000);
+    let main = "fn main() { print!(\"{}\", evaluate(&INITIAL, &[]).unwrap()[0]) }";
+    fs::write(folder.path().join("main.rs"), source + main).unwrap();
+    rustc(folder.path(), "--edition=2024 -g main.rs");
+    let printed = Command::new(folder.path().join("main")).output().unwrap().stdout;
+    assert_eq!(printed, circuit.evaluator().prob().unwrap().to_string().as_bytes());
+}

@@ -140,11 +140,14 @@ fn straight_line(plan: &Plan) -> String {
         1 => Some(operand(b)),
         _ => Some(format!("{} * {}", operand(a), operand(b))),
     };
-    let mut code = String::new();
+    // Each `let` opens a scope, and rustc overflows its stack on the debug information of thousands.
+    let count = plan.sequence.nodes().len();
+    let names: Vec<String> = (0..count).map(|i| format!("n{i}")).collect();
+    let mut code = format!("        let [{}]: [f64; {count}];\n", names.join(", "));
     for (i, &[a, b, c, d]) in plan.sequence.nodes().iter().enumerate() {
         let sum = product(a, b).into_iter().chain(product(c, d)).reduce(|x, y| x + " + " + &y);
         // Writing to a string cannot fail.
-        let _ = writeln!(code, "        let n{i}: f64 = {};", sum.unwrap_or_else(|| operand(0)));
+        let _ = writeln!(code, "        n{i} = {};", sum.unwrap_or_else(|| operand(0)));
     }
     let outputs: Vec<String> = in_order(&plan.outputs).map(operand).collect();
     format!("{code}        [{}]", outputs.join(", "))
