@@ -195,3 +195,14 @@ fn answers_and_terms_come_back_from_json() -> Result<()> {
     assert!(serde_json::from_str::<roads::Goal>(r#"{"int":1}"#).is_err());
     Ok(())
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn floats_that_json_lacks_come_back_too() {
+    let term = Term::list([f64::INFINITY, f64::NEG_INFINITY, f64::NAN, 2.0]);
+    let text = r#"{"list":[{"float":"inf"},{"float":"-inf"},{"float":"NaN"},{"float":2.0}]}"#;
+    assert_eq!(serde_json::to_string(&term).unwrap(), text);
+    assert_eq!(serde_json::from_str::<Term>(text).unwrap(), term);
+    assert_eq!(serde_json::from_str::<Term>(r#"{"float":2}"#).unwrap(), Term::from(2.0));
+    assert!(serde_json::from_str::<Term>(r#"{"float":"2"}"#).is_err());
+}

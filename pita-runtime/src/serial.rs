@@ -13,7 +13,7 @@ use crate::term::{FromTerm, Term, TermView};
 enum Form<Text, Terms> {
     Var(Text),
     Int(i64),
-    Float(f64),
+    Float(#[serde(with = "float")] f64),
     String(Text),
     Atom(Text),
     List(Terms),
@@ -21,7 +21,8 @@ enum Form<Text, Terms> {
 }
 
 /// In JSON: `{"atom": "a"}`, `{"int": 1}`, `{"float": 0.5}`, `{"string": "s"}`, `{"var": "X"}`,
-/// `{"list": [...]}` or `{"compound": {"name": "f", "args": [...]}}`.
+/// `{"list": [...]}` or `{"compound": {"name": "f", "args": [...]}}`. A float that JSON has no
+/// number for is `"inf"`, `"-inf"` or `"NaN"`.
 impl Serialize for Term {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let form = match (self.view(), Vec::<&Self>::from_term(self)) {
@@ -64,6 +65,40 @@ impl<P> Serialize for Goal<P> {
 impl<'de, P> Deserialize<'de> for Goal<P> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Self::try_from(Term::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+/// A float that may be infinite, which JSON would turn into a `null` that cannot be read back.
+mod float {
+    use serde::de::{Error, Unexpected};
+
+    use super::{Deserialize, Deserializer, Serializer};
+
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a float")]
+    enum Spelling {
+        Number(f64),
+        Word(String),
+    }
+
+    pub fn serialize<S: Serializer>(x: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() && !x.is_finite() {
+            return serializer.collect_str(x);
+        }
+        serializer.serialize_f64(*x)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+        if !deserializer.is_human_readable() {
+            return f64::deserialize(deserializer);
+        }
+        match Spelling::deserialize(deserializer)? {
+            Spelling::Number(x) => Ok(x),
+            Spelling::Word(word) => {
+                let special = word.parse().ok().filter(|x: &f64| !x.is_finite());
+                special.ok_or_else(|| Error::invalid_value(Unexpected::Str(&word), &"a float"))
+            }
+        }
     }
 }
 
