@@ -8,22 +8,7 @@ use std::process::Command;
 use fastrand::Rng;
 use pita::Circuit;
 
-use crate::{answers, circuit, goals, model, sample};
-
-fn grid(side: u32) -> Circuit {
-    let mut model = model(
-        ":- input(link/2).
-        path(0).
-        path(Y) :- path(X), (link(X, Y) ; link(Y, X)).",
-    );
-    for node in 0..side * side {
-        let right = (node % side + 1 < side).then_some(node + 1);
-        for next in right.into_iter().chain((node / side + 1 < side).then_some(node + side)) {
-            model.add(format!("link({node}, {next})").parse().unwrap(), 0.7).unwrap();
-        }
-    }
-    model.prepare_all(goals(&[&format!("path({})", side * side - 1)]), []).unwrap()
-}
+use crate::{answers, circuit, grid, model, sample};
 
 /// The first values, some of them replaced by ordinary, extreme or bad ones.
 fn request(circuit: &Circuit, rng: &mut Rng) -> (Vec<f64>, Vec<Option<bool>>) {
@@ -111,4 +96,30 @@ fn the_longest_straight_line_builds_with_debug_information() {
     rustc(folder.path(), "--edition=2024 -g main.rs");
     let printed = Command::new(folder.path().join("main")).output().unwrap().stdout;
     assert_eq!(printed, circuit.evaluator().prob().unwrap().to_string().as_bytes());
+}
+
+#[test]
+fn a_call_needs_no_more_stack_than_the_source_says() {
+    let text = "param(p, 0.5)::a(X) :- between(1, 20000, X). param(q, 0.5)::b. c(X) :- a(X), b.";
+    let mut model = model(text);
+    let many = model.instances(model.goal("c(_)").unwrap()).unwrap();
+    for circuit in [model.prepare_all(many, []).unwrap(), grid(7)] {
+        let (source, folder) = (circuit.to_rust(), tempfile::tempdir().unwrap());
+        let (_, stack) = source.split_once(" bytes of stack").unwrap().0.rsplit_once(' ').unwrap();
+        // The second request underflows, and so takes the pass with wide floats too.
+        let main = format!(
+            "#[inline(never)]
+            fn ask(p: f64) -> bool {{ std::hint::black_box(&evaluate(&INITIAL.map(|_| p), &[])).is_some() }}
+            fn main() {{
+                let thread = std::thread::Builder::new().stack_size({stack} + 16384);
+                print!(\"{{:?}}\", thread.spawn(|| (ask(0.5), ask(1e-200))).unwrap().join().unwrap());
+            }}"
+        );
+        fs::write(folder.path().join("main.rs"), source + &main).unwrap();
+        rustc(folder.path(), "--edition=2024 -O main.rs");
+        assert_eq!(
+            Command::new(folder.path().join("main")).output().unwrap().stdout,
+            b"(true, false)"
+        );
+    }
 }

@@ -40,6 +40,21 @@ fn sample() -> Circuit {
     circuit(SAMPLE, &["rain(heavy)", "'été'"], &["wet", "sprinkler"])
 }
 
+fn grid(side: u32) -> Circuit {
+    let mut model = model(
+        ":- input(link/2).
+        path(0).
+        path(Y) :- path(X), (link(X, Y) ; link(Y, X)).",
+    );
+    for node in 0..side * side {
+        let right = (node % side + 1 < side).then_some(node + 1);
+        for next in right.into_iter().chain((node / side + 1 < side).then_some(node + side)) {
+            model.add(format!("link({node}, {next})").parse().unwrap(), 0.7).unwrap();
+        }
+    }
+    model.prepare_all(goals(&[&format!("path({})", side * side - 1)]), []).unwrap()
+}
+
 fn answers(circuit: &Circuit, values: &[f64], seen: &[Option<bool>]) -> Result<Vec<f64>> {
     let (mut evaluator, mut out) = (circuit.evaluator(), vec![0.0; circuit.goals()]);
     evaluator.set_all(circuit.params(), values)?;

@@ -3,6 +3,8 @@
 //! The source is `template.rs.in` with its `$NAMES` filled in. It repeats the evaluator's arithmetic
 //! operation for operation, so a change to one needs the same change to the other.
 
+mod steps;
+
 use std::fmt::{Debug, Write};
 use std::path::Path;
 
@@ -15,8 +17,8 @@ use crate::files::write_atomically;
 use crate::param::EXCESS;
 
 const TEMPLATE: &str = include_str!("template.rs.in");
-/// Up to this many nodes and goals are written as code, which runs faster than a loop over data. rustc's time
-/// for code grows faster than its length.
+/// Up to this many nodes and goals are written as code, which runs faster than a loop over data.
+/// rustc's time for code grows faster than its length.
 const MOST_NODES_AS_CODE: usize = 6000;
 
 impl Circuit {
@@ -65,8 +67,8 @@ fn filling(plan: &Plan, name: &str) -> String {
         "O" => plan.observables.to_string(),
         "G" => plan.outputs.goals.len().to_string(),
         "NODES" => plan.sequence.nodes().len().to_string(),
-        // Wide floats take 16 bytes, beside the inputs and what may be left of the pass in `f64`.
-        "STACK" => (24 * (slots + plan.outputs.goals.len()) + 8 * inputs + 512).to_string(),
+        // Wide floats take 16 bytes a slot, and the pass in `f64` no more. Results may have five copies.
+        "STACK" => (16 * slots + 40 * plan.outputs.goals.len() + 8 * inputs + 1024).to_string(),
         "INPUTS" => inputs.to_string(),
         "PARAMS" => listed(signature.params.all()),
         "INITIAL" => listed(&signature.initial),
@@ -86,9 +88,12 @@ fn filling(plan: &Plan, name: &str) -> String {
             digits.to_le_bytes().into_iter().chain(scale.to_le_bytes())
         })),
         "STEPS" => {
-            let slots = plan.compact.steps().as_flattened().iter();
-            byte_string(slots.flat_map(|slot| slot.to_le_bytes().into_iter().take(slot_bytes)))
+            let words = steps::encode(plan.compact.steps(), plan.sequence.leaves());
+            byte_string(
+                words.iter().flat_map(|word| word.to_le_bytes().into_iter().take(slot_bytes)),
+            )
         }
+        "GROUP" => steps::GROUP.to_string(),
         "OUTPUTS" => listed(in_order(&plan.compact_outputs)),
         "SLOT" => format!("u{}", 8 * slot_bytes),
         "SLOTS" => slots.to_string(),
@@ -97,7 +102,7 @@ fn filling(plan: &Plan, name: &str) -> String {
         "EXCESS" => format!("{EXCESS:?}"),
         "MAY_BE_UNDEFINED" => plan.outputs.undefined.is_some().to_string(),
         "BODY" if is_short(plan) => straight_line(plan),
-        "BODY" => "        run(x, Wide::narrow, |a, b, c, d| a * b + c * d)".to_owned(),
+        "BODY" => "        by_the_loop(x)".to_owned(),
         _ => unreachable!("the template has no `${name}`"),
     }
 }
