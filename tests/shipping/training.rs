@@ -2,7 +2,7 @@
 
 use pita::{Batch, ErrorKind, Loader, Param, Result};
 
-use crate::{assert_close, assert_fails, circuit, goals, model};
+use crate::{assert_close, assert_fails, circuit, goals, grid, model};
 
 const DIGITS: &str = ":- input(digit/2). sum(S) :- digit(a, A), digit(b, B), S is A + B.";
 
@@ -175,4 +175,29 @@ fn a_second_table_of_probabilities_is_refused() {
     let batch = pita::Batch::new(1).set(first, &[0.1]).set(second, &[0.2]);
     let outcome = circuit.evaluator().evaluate_batch(batch, &mut [0.0]);
     crate::assert_fails(outcome, pita::ErrorKind::Argument, "twice");
+}
+
+#[test]
+fn wide_tables_in_any_order_of_columns_agree_with_single_calls() -> Result<()> {
+    const ROWS: usize = 37;
+    let (circuit, mut rng) = (grid(5), fastrand::Rng::with_seed(3));
+    let (mut batched, mut single) = (circuit.evaluator(), circuit.evaluator());
+    for width in [7, 8, 21, 40, 50] {
+        let mut params = circuit.params().to_vec();
+        rng.shuffle(&mut params);
+        // Beyond the circuit's 40, columns repeat a parameter, and the last one counts.
+        params.resize_with(width, || circuit.params()[rng.usize(..40)]);
+        let rows: Vec<f64> = (0..ROWS * width).map(|_| 0.1 + 0.8 * rng.f64_inclusive()).collect();
+        let (mut out, mut gradients) = ([0.0; ROWS], vec![0.0; rows.len()]);
+        let batch = Batch::new(ROWS).set(&params, &rows);
+        batched.gradient_batch(batch, &[1.0; ROWS], &params, &mut out, &mut gradients)?;
+        for ((row, found), out) in rows.chunks(width).zip(gradients.chunks(width)).zip(out) {
+            let mut expected = vec![0.0; width];
+            single.set_all(circuit.params(), circuit.initial())?;
+            single.set_all(&params, row)?;
+            assert_eq!(out, single.gradient(&params, &mut expected)?);
+            found.iter().zip(expected).for_each(|(&found, expected)| assert_close(found, expected));
+        }
+    }
+    Ok(())
 }

@@ -3,7 +3,7 @@
 //! The gradient by a slot is a sum over its readers. Summing it in one go keeps the sum in registers,
 //! where adding to it from each reader would load and store it every time.
 
-use super::kernel::{Compact, Sum, Sums};
+use super::kernel::{Compact, Form, Sums};
 use super::plan::{Outputs, Plan};
 use super::schedule::Slots;
 use crate::lists::Lists;
@@ -13,6 +13,8 @@ const ONE: u32 = 1;
 /// A parameter is read all through a circuit. Its sum is brought up to date after this many nodes,
 /// whose gradients can then leave the cache.
 const WINDOW: usize = 128;
+/// This many sums at a time are sorted by their forms.
+const STRETCH: usize = 256;
 
 pub(super) struct Adjoint {
     pub forward: Compact,
@@ -27,9 +29,10 @@ pub(super) struct Adjoint {
 
 /// Sums whose values are numbered after the sequence's slots and the seeds.
 struct Draft {
+    leaves: u32,
     first_sum: u32,
     sums: Lists<u32>,
-    has_differences: Vec<bool>,
+    forms: Vec<Form>,
 }
 
 /// What nodes have yet to pass to the gradient of each leaf.
@@ -40,9 +43,25 @@ struct Waiting {
 }
 
 impl Draft {
-    fn push(&mut self, operands: impl IntoIterator<Item = u32>, has_differences: bool) -> u32 {
-        self.has_differences.push(has_differences);
+    fn push(&mut self, form: Form, operands: impl IntoIterator<Item = u32>) -> u32 {
+        self.forms.push(form);
         self.first_sum + self.sums.push(operands)
+    }
+
+    /// The sums in an order that has long runs of one form, whose branches the processor predicts.
+    /// Those of one depth within a stretch do not read each other, so they may come in any order.
+    fn in_runs(&self) -> Vec<u32> {
+        let mut order: Vec<u32> = (0..self.sums.len() as u32).collect();
+        for stretch in order.chunks_mut(STRETCH) {
+            let (first, mut depths) = (stretch[0], [0_u32; STRETCH]);
+            for (i, &sum) in stretch.iter().enumerate() {
+                let read =
+                    self.sums[sum].iter().filter_map(|x| x.checked_sub(self.first_sum + first));
+                depths[i] = read.map(|earlier| depths[earlier as usize] + 1).max().unwrap_or(0);
+            }
+            stretch.sort_by_key(|&sum| (depths[(sum - first) as usize], self.forms[sum as usize]));
+        }
+        order
     }
 
     fn sum(&mut self, products: &mut Vec<[u32; 2]>) -> u32 {
@@ -50,7 +69,14 @@ impl Draft {
         let sum = match products[..] {
             [] => ZERO,
             [[only, ONE]] => only,
-            _ => self.push(products.iter().copied().flatten(), false),
+            [[a, x]] if x < self.leaves => self.push(Form::Scaled(x), [a]),
+            [[a, x], [b, y]] if x.max(y) < self.leaves => match x <= y {
+                true => self.push(Form::Mixed(x, y), [a, b]),
+                false => self.push(Form::Mixed(y, x), [b, a]),
+            },
+            [_, ref more @ ..] => {
+                self.push(Form::Products(more.len() as u32), products.iter().copied().flatten())
+            }
         };
         products.clear();
         sum
@@ -69,7 +95,8 @@ impl Draft {
         for own in differences.chunk_by(|a, b| a.0 == b.0) {
             let gradient = &mut gradients[own[0].0 as usize];
             let operands = own.iter().flat_map(|&(_, operands)| operands);
-            *gradient = self.push([*gradient].into_iter().chain(operands), true);
+            *gradient = self
+                .push(Form::Differences(own.len() as u32), [*gradient].into_iter().chain(operands));
         }
     }
 
@@ -167,9 +194,10 @@ impl Adjoint {
         let (sequence, seeds) = (&plan.sequence, 2 + plan.outputs.goals.len());
         let minus_one = sequence.slots() as u32;
         let mut draft = Draft {
+            leaves: sequence.leaves() as u32,
             first_sum: minus_one + seeds as u32,
             sums: Lists::default(),
-            has_differences: Vec::new(),
+            forms: Vec::new(),
         };
         let by_leaves = draft.by_leaves(plan, minus_one + 1);
         let mut gradients = draft.by_params(plan, &by_leaves, minus_one);
@@ -177,15 +205,14 @@ impl Adjoint {
         let mut slots = Slots::new(sequence.leaves(), draft.first_sum as usize + draft.sums.len());
         (minus_one..draft.first_sum).for_each(|seed| _ = slots.place(seed));
         gradients.iter_mut().for_each(|gradient| *gradient = slots.place(*gradient));
-        let (mut sums, mut operands) = (Vec::new(), Vec::new());
-        for (number, &has_differences) in draft.has_differences.iter().enumerate().rev() {
-            let own = &draft.sums[number as u32];
-            let target = slots.release(draft.first_sum + number as u32);
-            sums.push(Sum { target, operands: own.len() as u32, has_differences });
-            operands.extend(own.iter().rev().map(|&operand| slots.place(operand)));
+        let (order, mut words) = (draft.in_runs(), Vec::new());
+        for &sum in order.iter().rev() {
+            let target = slots.release(draft.first_sum + sum);
+            words.extend(draft.sums[sum].iter().rev().map(|&operand| slots.place(operand)));
+            words.push(target);
         }
-        sums.reverse();
-        operands.reverse();
+        words.reverse();
+        let forms: Vec<Form> = order.iter().map(|&sum| draft.forms[sum as usize]).collect();
         let outputs = plan.outputs.map(|output| slots.place(output));
         let mut steps = vec![[0; 5]; sequence.nodes().len()];
         (0..steps.len()).rev().for_each(|i| steps[i] = slots.step(sequence, i));
@@ -193,7 +220,7 @@ impl Adjoint {
             forward: Compact::new(slots.count(), steps),
             outputs,
             first_seed: sequence.leaves(),
-            backward: Sums::new(slots.count(), sums, operands),
+            backward: Sums::new(slots.count(), &forms, words),
             gradients,
         }
     }

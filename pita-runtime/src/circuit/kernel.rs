@@ -157,58 +157,125 @@ impl Compact {
     }
 }
 
-/// A slot to fill, and how many of the next operands go into it: at least two.
-#[derive(Clone, Copy)]
-pub(super) struct Sum {
-    pub target: u32,
-    pub operands: u32,
-    /// The operands are `first + a * (b - c) + ...`, and otherwise `a * b + ...`.
-    pub has_differences: bool,
+/// How a sum combines its operands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Form {
+    /// `a * x`, where `x` is this slot. Sums in a row that share it keep it in a register.
+    Scaled(u32),
+    /// `a * x + b * y`, likewise.
+    Mixed(u32, u32),
+    /// `a * b + ...`, with this many products after the first.
+    Products(u32),
+    /// `first + a * (b - c) + ...`, with this many terms after the first.
+    Differences(u32),
+}
+
+impl Form {
+    /// The target and the operands of one sum.
+    fn words(self) -> usize {
+        match self {
+            Self::Scaled(_) => 2,
+            Self::Mixed(..) => 3,
+            Self::Products(more) => 3 + 2 * more as usize,
+            Self::Differences(more) => 2 + 3 * more as usize,
+        }
+    }
 }
 
 /// Sums of any length, which name the slots that they fill.
 pub(super) struct Sums {
     slots: usize,
-    /// Their targets are below `slots`, and their counts add up to the number of operands.
-    sums: Vec<Sum>,
-    /// All below `slots`.
-    operands: Vec<u32>,
+    /// The form of some sums in a row, and their number of words. Those add up to all the words.
+    runs: Vec<(Form, usize)>,
+    /// For each sum, its target and then its operands. All are below `slots`.
+    words: Vec<u32>,
 }
 
 impl Sums {
-    pub fn new(slots: usize, sums: Vec<Sum>, operands: Vec<u32>) -> Self {
-        let mut named = sums.iter().map(|sum| &sum.target).chain(&operands);
-        assert!(named.all(|&x| (x as usize) < slots), "no such slot");
-        assert!(sums.iter().all(|sum| sum.operands >= 2), "a sum is too short");
-        assert_eq!(sums.iter().map(|sum| sum.operands as usize).sum::<usize>(), operands.len());
-        Self { slots, sums, operands }
+    /// No sum may fill a slot that a form names.
+    pub fn new(slots: usize, forms: &[Form], words: Vec<u32>) -> Self {
+        assert!(words.iter().all(|&x| (x as usize) < slots), "no such slot");
+        assert_eq!(forms.iter().map(|form| form.words()).sum::<usize>(), words.len());
+        let runs = forms.chunk_by(Form::eq).map(|run| (run[0], run.len() * run[0].words()));
+        Self { slots, runs: runs.collect(), words }
     }
 
     #[inline(always)]
     pub fn run<T: Vector>(&self, values: &mut [T]) {
         assert!(values.len() >= self.slots);
-        let mut operands = &self.operands[..];
-        for &Sum { target, operands: count, has_differences } in &self.sums {
-            // SAFETY: the counts are at least 2 and add up to the number of operands, and every
-            // slot is below `self.slots`, which is within the length just checked.
+        let (mut words, mut values) = (&self.words[..], Unchecked(values));
+        for &(form, length) in &self.runs {
+            // SAFETY: the runs take up the words exactly, and every word is below `self.slots`,
+            // which is within the length just checked.
             unsafe {
                 let own;
-                (own, operands) = operands.split_at_unchecked(count as usize);
-                let at = |slot: u32| values.get_unchecked(slot as usize);
-                let mut sum = *at(*own.get_unchecked(0));
-                if has_differences {
-                    for &[a, b, c] in own.get_unchecked(1..).as_chunks().0 {
-                        sum = sum + *at(a) * (*at(b) - *at(c));
-                    }
-                } else {
-                    sum = sum * *at(*own.get_unchecked(1));
-                    for &[a, b] in own.get_unchecked(2..).as_chunks().0 {
-                        sum = sum + *at(a) * *at(b);
-                    }
-                    sum = sum.renormalised();
-                }
-                *values.get_unchecked_mut(target as usize) = sum;
+                (own, words) = words.split_at_unchecked(length);
+                values.add_up(form, own);
             }
         }
+    }
+}
+
+/// Slots whose indices the caller vouches for.
+struct Unchecked<'v, T>(&'v mut [T]);
+
+impl<T: Vector> Unchecked<'_, T> {
+    /// Computes a run of sums of one form.
+    ///
+    /// # Safety
+    ///
+    /// Each word is an index of the slots.
+    #[inline(always)]
+    unsafe fn add_up(&mut self, form: Form, mut words: &[u32]) {
+        // SAFETY: only words are used as unchecked indices.
+        unsafe {
+            match form {
+                Form::Scaled(x) => {
+                    let x = self.0[x as usize];
+                    for &[target, a] in words.as_chunks().0 {
+                        self.put(target, (self.at(a) * x).renormalised());
+                    }
+                }
+                Form::Mixed(x, y) => {
+                    let (x, y) = (self.0[x as usize], self.0[y as usize]);
+                    for &[target, a, b] in words.as_chunks().0 {
+                        self.put(target, self.at(a) * x + self.at(b) * y);
+                    }
+                }
+                Form::Products(_) => {
+                    while let Some(&[target, a, b, ref more @ ..]) = words.split_off(..form.words())
+                    {
+                        let mut sum = self.at(a) * self.at(b);
+                        for &[a, b] in more.as_chunks().0 {
+                            sum = sum + self.at(a) * self.at(b);
+                        }
+                        self.put(target, sum.renormalised());
+                    }
+                }
+                Form::Differences(_) => {
+                    while let Some(&[target, first, ref more @ ..]) =
+                        words.split_off(..form.words())
+                    {
+                        let mut sum = self.at(first);
+                        for &[a, b, c] in more.as_chunks().0 {
+                            sum = sum + self.at(a) * (self.at(b) - self.at(c));
+                        }
+                        self.put(target, sum);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn at(&self, slot: u32) -> T {
+        // SAFETY: the caller vouches for the index.
+        unsafe { *self.0.get_unchecked(slot as usize) }
+    }
+
+    #[inline(always)]
+    unsafe fn put(&mut self, slot: u32, value: T) {
+        // SAFETY: the caller vouches for the index.
+        unsafe { *self.0.get_unchecked_mut(slot as usize) = value }
     }
 }

@@ -28,6 +28,7 @@ mod schedule;
 pub(crate) mod tape;
 #[cfg(test)]
 mod tests;
+mod transpose;
 mod weights;
 mod workspace;
 

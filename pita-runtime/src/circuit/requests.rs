@@ -7,6 +7,7 @@ use super::evaluator::STALE;
 use super::kernel::vectorized;
 use super::lanes::{LANES, Lanes, Vector};
 use super::plan::{Choice, Plan};
+use super::transpose;
 use super::workspace::Task;
 use crate::error::{Error, ErrorKind, Result};
 use crate::param::{Param, check_probability};
@@ -15,7 +16,7 @@ use crate::param::{Param, check_probability};
 pub(super) struct Columns {
     /// For each leaf, the column that sets it.
     by_slot: Vec<Option<usize>>,
-    /// The slots of the parameters that have a column, and their columns.
+    /// The slots of the parameters that have a column, and their columns, in order.
     params: Vec<(usize, usize)>,
     /// The choices with a head among those.
     choices: Vec<usize>,
@@ -56,6 +57,7 @@ impl Columns {
                 self.params.push((slot, column));
             }
         }
+        self.params.reverse();
         self.choices.clear();
         self.refreshed.clear();
         for (i, choice) in plan.choices.iter().enumerate() {
@@ -192,14 +194,8 @@ impl Requests<'_> {
     /// Fills in the leaves that the rows from `first` on change.
     #[inline(always)]
     pub fn load(&self, first: usize, lanes: &mut [Lanes]) {
-        // Four rows at a time: with more, this becomes gather instructions, which are far slower.
         let rows = self.block(self.batch.probabilities, self.width(), first);
-        for (quarter, rows) in rows.as_chunks::<4>().0.iter().enumerate() {
-            for &(slot, column) in &self.columns.params {
-                let values = [rows[0][column], rows[1][column], rows[2][column], rows[3][column]];
-                lanes[slot].0.as_chunks_mut().0[quarter] = values;
-            }
-        }
+        transpose::read(self.plan.level, &rows, &self.columns.params, lanes);
         for &(slot, _) in &self.columns.params {
             // Adding zero turns -0 into 0.
             let p = lanes[slot] + Lanes::ZERO;

@@ -11,6 +11,7 @@ use super::lanes::{LANES, Lanes, Vector, WideLanes};
 use super::outputs::{is_accurate, is_accurate_evidence, is_accurate_ratio, ratio, wide_ratio};
 use super::plan::{Outputs, Plan};
 use super::requests::Requests;
+use super::transpose;
 use crate::param::Param;
 use crate::wide::{Wide, ln};
 
@@ -199,12 +200,7 @@ impl Workspace {
         for &slot in &self.wanted {
             overflow = overflow + self.lanes[slot as usize] * Lanes::ZERO;
         }
-        let rows = backward.gradients.chunks_exact_mut(self.wanted.len().max(1));
-        for (row, lane) in rows.zip(0..LANES) {
-            for (out, &slot) in row.iter_mut().zip(&self.wanted) {
-                *out = self.lanes[slot as usize].0[lane];
-            }
-        }
+        transpose::write(requests.plan.level, &self.lanes, &self.wanted, backward.gradients);
         for (doubt, overflow) in doubts.iter_mut().zip(overflow.0) {
             *doubt |= u64::from(overflow.is_nan());
         }
