@@ -3,7 +3,7 @@
 //! The gradient by a slot is a sum over its readers. Summing it in one go keeps the sum in registers,
 //! where adding to it from each reader would load and store it every time.
 
-use super::kernel::{Compact, Form, Sums};
+use super::kernel::{Compact, Form, MOST_SHARED, Sums};
 use super::plan::{Outputs, Plan};
 use super::schedule::Slots;
 use crate::lists::Lists;
@@ -14,7 +14,7 @@ const ONE: u32 = 1;
 /// whose gradients can then leave the cache.
 const WINDOW: usize = 128;
 /// This many sums at a time are sorted by their forms.
-const STRETCH: usize = 256;
+const STRETCH: usize = 128;
 
 pub(super) struct Adjoint {
     pub forward: Compact,
@@ -66,14 +66,17 @@ impl Draft {
 
     fn sum(&mut self, products: &mut Vec<[u32; 2]>) -> u32 {
         products.retain(|product| !product.contains(&ZERO));
+        // No sum fills the slot of a leaf, so a whole run can hold it in a register.
+        let may_share =
+            products.len() <= MOST_SHARED && products.iter().all(|own| own[1] < self.leaves);
         let sum = match products[..] {
             [] => ZERO,
             [[only, ONE]] => only,
-            [[a, x]] if x < self.leaves => self.push(Form::Scaled(x), [a]),
-            [[a, x], [b, y]] if x.max(y) < self.leaves => match x <= y {
-                true => self.push(Form::Mixed(x, y), [a, b]),
-                false => self.push(Form::Mixed(y, x), [b, a]),
-            },
+            _ if may_share => {
+                let factors = std::array::from_fn(|i| products.get(i).map_or(ZERO, |own| own[1]));
+                let form = Form::Shared { count: products.len() as u8, factors };
+                self.push(form, products.iter().map(|own| own[0]))
+            }
             [_, ref more @ ..] => {
                 self.push(Form::Products(more.len() as u32), products.iter().copied().flatten())
             }

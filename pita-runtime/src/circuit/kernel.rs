@@ -157,13 +157,15 @@ impl Compact {
     }
 }
 
+/// Few nodes have more readers than this, and more factors would not fit in the registers.
+pub(super) const MOST_SHARED: usize = 5;
+
 /// How a sum combines its operands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Form {
-    /// `a * x`, where `x` is this slot. Sums in a row that share it keep it in a register.
-    Scaled(u32),
-    /// `a * x + b * y`, likewise.
-    Mixed(u32, u32),
+    /// `a * x + b * y + ...`, for the first `count` of `factors`. Sums in a row that share those keep
+    /// them in registers, which halves their loads.
+    Shared { count: u8, factors: [u32; MOST_SHARED] },
     /// `a * b + ...`, with this many products after the first.
     Products(u32),
     /// `first + a * (b - c) + ...`, with this many terms after the first.
@@ -174,8 +176,7 @@ impl Form {
     /// The target and the operands of one sum.
     fn words(self) -> usize {
         match self {
-            Self::Scaled(_) => 2,
-            Self::Mixed(..) => 3,
+            Self::Shared { count, .. } => 1 + count as usize,
             Self::Products(more) => 3 + 2 * more as usize,
             Self::Differences(more) => 2 + 3 * more as usize,
         }
@@ -230,18 +231,11 @@ impl<T: Vector> Unchecked<'_, T> {
         // SAFETY: only words are used as unchecked indices.
         unsafe {
             match form {
-                Form::Scaled(x) => {
-                    let x = self.0[x as usize];
-                    for &[target, a] in words.as_chunks().0 {
-                        self.put(target, (self.at(a) * x).renormalised());
-                    }
-                }
-                Form::Mixed(x, y) => {
-                    let (x, y) = (self.0[x as usize], self.0[y as usize]);
-                    for &[target, a, b] in words.as_chunks().0 {
-                        self.put(target, self.at(a) * x + self.at(b) * y);
-                    }
-                }
+                Form::Shared { count: 1, factors } => self.share::<1>(factors, words),
+                Form::Shared { count: 2, factors } => self.share::<2>(factors, words),
+                Form::Shared { count: 3, factors } => self.share::<3>(factors, words),
+                Form::Shared { count: 4, factors } => self.share::<4>(factors, words),
+                Form::Shared { factors, .. } => self.share::<MOST_SHARED>(factors, words),
                 Form::Products(_) => {
                     while let Some(&[target, a, b, ref more @ ..]) = words.split_off(..form.words())
                     {
@@ -263,6 +257,25 @@ impl<T: Vector> Unchecked<'_, T> {
                         self.put(target, sum);
                     }
                 }
+            }
+        }
+    }
+
+    /// [`Self::add_up`] for sums that share `N` factors.
+    #[inline(always)]
+    unsafe fn share<const N: usize>(&mut self, factors: [u32; MOST_SHARED], words: &[u32]) {
+        let mut held = [self.0[factors[0] as usize]; N];
+        for i in 1..N {
+            held[i] = self.0[factors[i] as usize];
+        }
+        for own in words.chunks_exact(1 + N) {
+            // SAFETY: the caller vouches for the words.
+            unsafe {
+                let mut sum = self.at(own[1]) * held[0];
+                for i in 1..N {
+                    sum = sum + self.at(own[1 + i]) * held[i];
+                }
+                self.put(own[0], if N == 1 { sum.renormalised() } else { sum });
             }
         }
     }
