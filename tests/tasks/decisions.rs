@@ -1,5 +1,7 @@
 //! Strategies, against a list of them all, and where there are too many to list.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 use pita::{ErrorKind, Limits, Result};
 
@@ -79,7 +81,7 @@ pita::lpad! {
 fn a_policy_for_each_observation_needs_no_listing() -> Result<()> {
     let mut model = policy::Model::new();
     (1..=60).try_for_each(|sign| model.add_certain(policy::sign(sign)))?;
-    model.set_limits(Limits::default().with_time(std::time::Duration::from_secs(100)));
+    model.set_limits(Limits::default().with_time(Duration::from_secs(100)));
     let best = model.decide([])?;
     let act = |sign| policy::act(sign, if sign <= 30 { "go" } else { "wait" }).into();
     assert_eq!(best.chosen, (1..=60).map(act).collect::<Vec<pita::Term>>());
@@ -97,5 +99,91 @@ fn evidence_on_decisions_is_a_constraint_and_ties_take_nothing() -> Result<()> {
     assert_fails(model.decide(never), ErrorKind::ImpossibleEvidence, "cannot hold together");
     assert_fails(load("?::a.").decide([]), ErrorKind::Program, "no utilities");
     assert_fails(load("?::a. utility(a, much).").decide([]), ErrorKind::Type, "utility of `a`");
+    Ok(())
+}
+
+#[test]
+fn independent_decisions_are_made_apart() -> Result<()> {
+    let mut model = load(
+        "site(X) :- between(1, 300, X).
+        ?::drill(X); ?::dig(X); ?::wait(X) :- site(X). ?::ship(X) :- site(X).
+        0.5::deep(_). ore(X) :- drill(X), deep(X). 0.9::ore(X) :- dig(X), \\+ deep(X).
+        sold(X) :- ore(X), ship(X).
+        utility(sold(X), X) :- site(X). utility(ship(X), -50) :- site(X).",
+    );
+    model.set_limits(Limits::default().with_time(Duration::from_secs(100)));
+    let best = model.decide([])?;
+    assert_close(best.utility, (101..=300).map(|site| 0.5 * f64::from(site) - 50.0).sum());
+    assert_eq!(best.chosen.iter().filter(|own| own.name() == Some("ship")).count(), 200);
+    Ok(())
+}
+
+#[test]
+fn a_chain_of_decisions_agrees_with_dynamic_programming() -> Result<()> {
+    let mut model = load(
+        "?::on(X) :- between(0, 1000, X). step(X, Y) :- between(1, 1000, X), Y is X - 1.
+        0.5::lit(X) :- step(X, _), on(X). 0.3::lit(X) :- step(X, Y), \\+ on(Y).
+        utility(lit(X), X mod 7 - 2). utility(on(_), -0.6).",
+    );
+    model.set_limits(Limits::default().with_time(Duration::from_secs(100)));
+    let mut best = [0.0, -0.6];
+    for step in 1..=1000 {
+        let gain = |before: f64, now: f64| {
+            (1.0 - (1.0 - 0.5 * now) * (0.7 + 0.3 * before)) * f64::from(step % 7 - 2) - 0.6 * now
+        };
+        best = [0.0, 1.0].map(|now| f64::max(best[0] + gain(0.0, now), best[1] + gain(1.0, now)));
+    }
+    assert_close(model.decide([])?.utility, best[0].max(best[1]));
+    Ok(())
+}
+
+/// Evidence on a decision makes the whole problem one search, which the other methods must agree with.
+#[test]
+fn groups_of_any_width_agree_with_one_search() -> Result<()> {
+    for seed in 0..60 {
+        let mut rng = Rng::with_seed(seed);
+        let mut text = "?::idle. 0.5::x(_). seen :- x(0) ; x(1). evidence(seen). ".to_owned();
+        let heads: Vec<usize> =
+            (0..rng.usize(2..9)).map(|_| [1, 1, 1, 2, 3][rng.usize(..5)]).collect();
+        for (decision, &count) in heads.iter().enumerate() {
+            let all: Vec<String> =
+                (0..count).map(|head| format!("?::d({decision}, {head})")).collect();
+            text += &format!("{}. ", all.join("; "));
+        }
+        let width = rng.usize(1..9);
+        for goal in 0..rng.usize(1..12) {
+            let first = rng.usize(..heads.len());
+            for _ in 0..rng.usize(1..4) {
+                let literals = [(); 2].map(|()| {
+                    let decision = (first + rng.usize(..width)) % heads.len();
+                    let sign = ["", "\\+ "][rng.usize(..2)];
+                    format!("{sign}d({decision}, {})", rng.usize(..heads[decision]))
+                });
+                text += &format!("g({goal}) :- x({}), {}. ", rng.usize(..4), literals.join(", "));
+            }
+            text += &format!("utility(g({goal}), {}). ", rng.i32(-9..9));
+        }
+        let mut model = load(&text);
+        let (best, searched) = (model.decide([])?, model.decide([!model.goal("idle")?])?);
+        assert_near(best.utility, searched.utility, 1e-9);
+        let mut strategy = model.instances(model.goal("d(_, _)")?)?;
+        strategy
+            .iter_mut()
+            .filter(|own| !best.chosen.contains(&(**own).clone().into()))
+            .for_each(|own| *own = !own.clone());
+        assert_near(model.decide(strategy)?.utility, best.utility, 1e-9);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_goal_may_bind_its_worth() -> Result<()> {
+    let rules = "?::stock(1); ?::stock(4). 0.5::sold(N) :- stock(N).";
+    let best =
+        load(&format!("{rules} sold(N) => 3 * N. utility(stock(N), -N). utility(stock(N), N)."))
+            .decide([])?;
+    assert_eq!((listed(&best.chosen), best.utility), ("stock(4)".to_owned(), 6.0));
+    let unbound = load(&format!("{rules} utility(sold(_), Price).")).decide([]);
+    assert_fails(unbound, ErrorKind::Unbound, "utility of `sold(1)`: its worth has a variable");
     Ok(())
 }

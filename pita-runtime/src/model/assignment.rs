@@ -100,13 +100,21 @@ impl Assigned {
         self.values.get(&Pick { choice, value: 0 }).map(|&value| self.space.owner(value))
     }
 
+    pub fn choice(&self, variable: usize) -> u32 {
+        self.picks[self.space.values(variable).start].choice
+    }
+
+    pub fn value(&self, pick: Pick) -> usize {
+        self.values[&pick]
+    }
+
     pub fn has(&self, choice: u32) -> bool {
         self.variable(choice).is_some()
     }
 
     /// The value that each input of a tape stands for.
     pub fn inputs(&self, tape: &Tape) -> Vec<usize> {
-        tape.picks().map(|pick| self.values[&pick]).collect()
+        tape.picks().map(|pick| self.value(pick)).collect()
     }
 }
 

@@ -3,18 +3,20 @@
 use std::fmt;
 
 use super::assignment::{Assigned, heads};
-use super::derive::lineages;
+use super::derive::{Derived, lineages};
 use super::explanation::Choice;
 use super::state::State;
+use crate::circuit::tape::Pick;
 use crate::engine::Row;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formula::Formula;
 use crate::limits::Phase;
 use crate::lineage::Lineage;
-use crate::optimise::{Shapes, Terms, best_strategy, private_conditions};
+use crate::optimise::{Group, Groups, Options, Scopes, Shapes, Terms};
+use crate::optimise::{best_strategy, eliminate, private_conditions};
 use crate::program::Purpose;
 use crate::solve::Roots;
-use crate::term::Term;
+use crate::term::{Id, Term, Unifier, Variables};
 
 /// The best strategy, from [`Model::decide`](crate::Model::decide).
 ///
@@ -48,6 +50,15 @@ impl fmt::Display for Strategy {
 /// A goal, and what it is worth.
 type Utility = (Lineage, f64);
 
+/// A number below any expected utility.
+fn floor(utilities: &[Utility]) -> f64 {
+    -2.0 * utilities.iter().map(|own| own.1.abs()).sum::<f64>() - 1.0
+}
+
+fn roots(utilities: &[Utility], evidence: &[Derived]) -> Vec<Lineage> {
+    utilities.iter().map(|own| own.0).chain(lineages(evidence)).collect()
+}
+
 /// The utilities that have diminishing returns, and the others.
 #[derive(Default)]
 struct Parts {
@@ -65,36 +76,80 @@ impl State {
                 return Err(Error::new(ErrorKind::Program, message));
             }
             let (utilities, evidence) = (this.utilities()?, this.evidence(observations)?);
-            let observed = lineages(&evidence);
-            let all: Vec<Lineage> =
-                utilities.iter().map(|own| own.0).chain(observed.clone()).collect();
-            let ground = this.ground_choices(Purpose::Decision)?;
-            let assigned = this.assigned(ground, &all, |purpose| purpose == Purpose::Decision)?;
-            let floor = -2.0 * utilities.iter().map(|own| own.1.abs()).sum::<f64>() - 1.0;
-            if !floor.is_finite() {
-                return Err(Error::new(
-                    ErrorKind::Arithmetic,
-                    "the sum of the utilities overflows",
-                ));
+            if !floor(&utilities).is_finite() {
+                let message = "the sum of the utilities overflows";
+                return Err(Error::new(ErrorKind::Arithmetic, message));
             }
-            let Parts { submodular, efficacies, others } =
-                this.set_submodular_apart(&utilities, &all, &assigned)?;
-            let mut compile = |own: &[Utility]| this.terms(own, &observed, &assigned);
-            let submodular = (!submodular.is_empty()).then(|| compile(&submodular)).transpose()?;
-            let others = compile(&others)?;
-            this.enter(Phase::Searching);
-            let best = best_strategy(
-                submodular,
-                &efficacies,
-                others,
-                floor,
-                &assigned.space,
-                &this.engine.budget,
-            )?;
-            let best = best.ok_or_else(|| this.conflict(&evidence))?;
-            let choices = this.choices_of(&assigned, &best.assignment)?;
-            Ok(Strategy { chosen: heads(&choices), choices, utility: best.utility })
+            let (all, ground) =
+                (roots(&utilities, &evidence), this.ground_choices(Purpose::Decision)?);
+            let assigned = this.assigned(ground, &all, |purpose| purpose == Purpose::Decision)?;
+            let options = Options::of(&assigned.space);
+            let groups = this.groups(&all, utilities.len(), &assigned, &options)?;
+            let (mut best, mut utility) = (options.first(), 0.0);
+            // With nothing to search, this is also what finds impossible evidence.
+            if !groups.tabulated.is_empty() || groups.searched.is_empty() {
+                let (own, scopes): (Vec<Utility>, Vec<&[usize]>) = groups
+                    .tabulated
+                    .iter()
+                    .map(|(goal, scope)| (utilities[*goal], &scope[..]))
+                    .unzip();
+                let terms = this.terms(&own, &lineages(&evidence), &assigned)?;
+                this.enter(Phase::Searching);
+                let (space, budget) = (&assigned.space, &this.engine.budget);
+                let found = eliminate(&groups.plans, terms, &scopes, (space, &options), budget)?;
+                (best, utility) = found.ok_or_else(|| this.conflict(&evidence))?;
+            }
+            for Group { decisions, goals } in &groups.searched {
+                let own: Vec<Utility> = goals.iter().map(|&goal| utilities[goal]).collect();
+                let choices: Vec<u32> = decisions.iter().map(|&own| assigned.choice(own)).collect();
+                let (picks, gain) = this.search(&choices, &own, &evidence)?;
+                for (&decision, pick) in decisions.iter().zip(picks) {
+                    best[decision] = assigned.value(pick);
+                }
+                utility += gain;
+            }
+            let choices = this.choices_of(&assigned, &best)?;
+            Ok(Strategy { chosen: heads(&choices), choices, utility })
         })
+    }
+
+    /// `all` has so many utilities' goals, and then the evidence.
+    fn groups(
+        &self,
+        all: &[Lineage],
+        utilities: usize,
+        assigned: &Assigned,
+        options: &Options,
+    ) -> Result<Groups> {
+        let (budget, count) = (&self.engine.budget, assigned.space.variables().len());
+        let formula = Formula::of(&self.engine.graph, all, budget)?;
+        let decision = |var: u32| assigned.variable(formula.variables[var as usize].choice);
+        let scopes = Scopes::of(&formula, count, decision, budget)?;
+        let roots = formula.roots.split_at(utilities).into();
+        Groups::of(roots, scopes, (count, options), !self.strategy.forced, budget)
+    }
+
+    /// The best pick of each of these decisions, and the expected utility. No other may matter.
+    fn search(
+        &mut self,
+        decisions: &[u32],
+        utilities: &[Utility],
+        evidence: &[Derived],
+    ) -> Result<(Vec<Pick>, f64)> {
+        let (all, observed) = (roots(utilities, evidence), lineages(evidence));
+        let assigned =
+            self.assigned(decisions.to_vec(), &all, |purpose| purpose == Purpose::Decision)?;
+        let Parts { submodular, efficacies, others } =
+            self.set_submodular_apart(utilities, &all, &assigned)?;
+        let mut compile = |own: &[Utility]| self.terms(own, &observed, &assigned);
+        let submodular = (!submodular.is_empty()).then(|| compile(&submodular)).transpose()?;
+        let others = compile(&others)?;
+        self.enter(Phase::Searching);
+        let (space, budget) = (&assigned.space, &self.engine.budget);
+        let best = best_strategy(submodular, &efficacies, others, floor(utilities), space, budget)?;
+        let best = best.ok_or_else(|| self.conflict(evidence))?;
+        let variables = decisions.iter().filter_map(|&choice| assigned.variable(choice));
+        Ok((variables.map(|own| assigned.picks[best.assignment[own]]).collect(), best.utility))
     }
 
     /// Each instance of each utility's goal. The body of its rule counts as a part of it.
@@ -102,20 +157,37 @@ impl State {
         let mut utilities = Vec::new();
         for Row { args, lineage } in self.declared("utility", 2)? {
             let goal = self.engine.terms.export(args[0]);
-            let context =
-                |error: Error| error.after(&format!("in the utility of `{}`", goal.brief()));
-            let worth = self.engine.terms.evaluate(args[1], "it").map_err(context)?.to_f64();
-            if !worth.is_finite() {
-                return Err(context(Error::new(
-                    ErrorKind::Arithmetic,
-                    format!("{worth} is not finite"),
-                )));
-            }
             for instance in self.instances(args[0], &goal)? {
+                let worth = self.worth([args[0], args[1]], &instance.goal).map_err(|error| {
+                    error.after(&format!("in the utility of `{}`", instance.goal.brief()))
+                })?;
                 utilities.push((self.engine.graph.and(lineage, instance.lineage), worth));
             }
         }
         Ok(utilities)
+    }
+
+    /// What `utility(Goal, Worth)` gives for an instance of its goal, which may bind the worth.
+    fn worth(&mut self, mut utility: [Id; 2], instance: &Term) -> Result<f64> {
+        let terms = &mut self.engine.terms;
+        if !utility[1].is_ground() {
+            let (mut instance, mut fresh) =
+                ([terms.import(instance, &mut Variables::default())?], 0);
+            terms.rename_apart(&mut utility, &mut fresh);
+            terms.rename_apart(&mut instance, &mut fresh);
+            let mut unifier = Unifier::default();
+            if unifier.unify(terms, &utility[..1], &instance) {
+                unifier.apply(terms, &mut utility);
+            }
+        }
+        if !utility[1].is_ground() {
+            let message = "its worth has a variable that neither the goal nor a body binds";
+            return Err(Error::new(ErrorKind::Unbound, message));
+        }
+        match terms.evaluate(utility[1], "it")?.to_f64() {
+            worth if worth.is_finite() => Ok(worth),
+            worth => Err(Error::new(ErrorKind::Arithmetic, format!("{worth} is not finite"))),
+        }
     }
 
     /// `all` has the utilities' goals, and then the evidence.
@@ -178,6 +250,7 @@ impl State {
         evidence: &[Lineage],
         assigned: &Assigned,
     ) -> Result<Terms> {
+        self.enter(Phase::Compiling);
         let (goals, worths) = utilities.iter().copied().unzip();
         let roots = Roots { goals, evidence: evidence.to_vec(), ..Roots::default() };
         let (tape, ledger) =

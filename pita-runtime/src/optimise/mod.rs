@@ -2,25 +2,32 @@
 //!
 //! The circuit has an input for each value of those variables. With 1 for one value of each and 0 for
 //! the others it gives that assignment's exact score, and with several values allowed it gives bounds.
-//! [`map`] and [`strategy`] search by those. The most probable [`proof`] needs no search.
+//! [`map`] and [`strategy`] search by those. Loosely coupled decisions need no search, but
+//! [`elimination`], and nor does the most probable [`proof`].
 
 mod coverage;
+mod elimination;
 mod exclusion;
 mod factors;
+mod groups;
 mod growth;
 mod map;
 mod proof;
 mod rails;
 mod relaxation;
+mod scopes;
 mod space;
 mod strategy;
 mod terms;
 mod tree;
 
 pub(crate) use coverage::{Shapes, private_conditions};
+pub(crate) use elimination::{Options, eliminate};
+pub(crate) use groups::{Group, Groups};
 pub(crate) use map::most_probable;
 pub(crate) use proof::Proofs;
 pub(crate) use rails::Rails;
+pub(crate) use scopes::Scopes;
 pub(crate) use space::Space;
 pub(crate) use strategy::best_strategy;
 pub(crate) use terms::Terms;

@@ -77,16 +77,26 @@ impl Terms {
         self.tape.goals.iter().map(|&goal| goal as usize).zip(self.utilities.iter().copied())
     }
 
-    /// The expected utility where only these values are taken, and the same with no utility negative.
-    /// There is none if the evidence is impossible there.
-    pub(super) fn evaluate(&mut self, taken: &[bool], budget: &Budget) -> Result<Option<[f64; 2]>> {
+    /// What each term is worth where only these values are taken, unless the evidence is impossible
+    /// there.
+    pub(super) fn each(
+        &mut self,
+        taken: &[bool],
+        budget: &Budget,
+    ) -> Result<Option<impl Iterator<Item = f64>>> {
         let inputs = self.inputs.iter().map(|&value| f64::from(taken[value]).into());
         self.tape.forward(inputs, &mut self.wide.values, budget)?;
-        let evidence = self.wide.values[self.tape.evidence_slot()];
+        let values = &self.wide.values;
+        let evidence = values[self.tape.evidence_slot()];
         let term =
-            |(slot, utility): (usize, f64)| utility * (self.wide.values[slot] / evidence).to_f64();
+            move |(slot, utility): (usize, f64)| utility * (values[slot] / evidence).to_f64();
+        Ok((!evidence.is_zero()).then(|| self.slots().map(term)))
+    }
+
+    /// The sum of [`Self::each`], and the same with no utility negative.
+    pub(super) fn evaluate(&mut self, taken: &[bool], budget: &Budget) -> Result<Option<[f64; 2]>> {
         let add = |[sum, size]: [f64; 2], term: f64| [sum + term, size + term.abs()];
-        Ok((!evidence.is_zero()).then(|| self.slots().map(term).fold([0.0; 2], add)))
+        Ok(self.each(taken, budget)?.map(|terms| terms.fold([0.0; 2], add)))
     }
 
     /// The tangent of the expected utility where each value has this weight. No decision may matter to
