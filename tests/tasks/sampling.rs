@@ -79,3 +79,30 @@ fn infinitely_many_worlds_are_sampled_lazily() -> Result<()> {
     assert_eq!(seen, 10);
     Ok(())
 }
+
+#[test]
+fn a_lazy_run_asks_and_observes_what_exact_inference_does() -> Result<()> {
+    for questions in [
+        "query(p(2)) :- p(1).",
+        "query(p(_)). query(p(1)). query(p(X)) :- X = 1.",
+        ":- dialect(problog). query(\\+ p(_)).",
+        ":- dialect(problog). evidence(p(_)). query(p(1)).",
+        ":- dialect(problog). evidence(\\+ p(_), false). query(p(1)).",
+        ":- dialect(problog). evidence(p(_), false). query(p(1)).",
+    ] {
+        let mut model = load(&format!("0.5::p(1). 0.25::p(2). {questions}"));
+        let (exact, estimates) = (model.run()?, model.estimates(Sampling::new(2000).lazily())?);
+        assert_eq!(estimates.len(), exact.len(), "{questions}");
+        for answer in exact {
+            let own = estimates.iter().find(|own| own.0 == answer.goal).unwrap();
+            assert_near(own.1.mean, answer.probability, 0.05);
+        }
+    }
+    let lazily = || Sampling::new(2000).lazily();
+    let mut model = load("0.25::p(1).");
+    let twice = ["p(1)", "p(_)", "p(1)"].map(|goal| model.goal(goal).unwrap());
+    assert_near(model.estimates(lazily().goals(twice))?[0].1.mean, 0.25, 0.05);
+    let uncertain = load("0.5::a. 0.5::b. evidence(b) :- a. query(b).").sample(lazily());
+    assert_fails(uncertain, ErrorKind::Program, "observations must be certain");
+    Ok(())
+}

@@ -6,12 +6,13 @@
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
+use rustc_hash::FxHashSet;
 
 use super::whole::CIRCUIT_WORK;
 use super::{PATIENCE, Wanted, too_rare, unless_endless};
 use crate::approximate::Posterior;
 use crate::engine::ChoiceName;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{Formula, Lit};
 use crate::limits::Phase;
 use crate::lineage::Lineage;
@@ -41,7 +42,7 @@ struct Guide {
 
 impl State {
     pub(super) fn sample_lazily(&mut self, wanted: &Wanted, visit: Visit<'_>) -> Result<()> {
-        self.replace_engine(self.engine.renewed()?);
+        let wanted = &self.same_in_all_worlds(wanted)?;
         self.enter(Phase::Sampling);
         let (mut seeds, mut done) = (Rng::with_seed(wanted.seed), 0);
         let (mut rejected, mut wasted, mut guide, mut is_tried) = (0, 0, None, false);
@@ -82,7 +83,11 @@ impl State {
 
     /// The work for each world that agrees with the evidence, if a few tries find any.
     pub(super) fn cost_of_lazy_world(&mut self, wanted: &Wanted) -> Result<Option<usize>> {
-        self.replace_engine(self.engine.renewed()?);
+        let wanted = &match self.same_in_all_worlds(wanted) {
+            Ok(wanted) => wanted,
+            Err(error) if is_interruption(&error) => return Err(error),
+            Err(_) => return Ok(None),
+        };
         let (mut work, mut agreeing, mut guide) = (0, 0, None);
         for seed in 0..PILOT {
             if seed == MISSES && agreeing == 0 {
@@ -95,9 +100,7 @@ impl State {
             };
             match self.within(PILOT_WORK, world) {
                 Ok(Some(world)) => agreeing += usize::from(world.is_some()),
-                Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled) => {
-                    return Err(error);
-                }
+                Err(error) if is_interruption(&error) => return Err(error),
                 Ok(None) | Err(_) => break,
             }
             if work > PILOT_WORK {
@@ -131,8 +134,13 @@ impl State {
                 return Ok(None);
             }
         }
-        let instances = self.instances_or_queries(&wanted.goals)?.into_iter();
-        let found = instances.map(|own| Ok((own.goal, self.holds(own.lineage)?))).collect();
+        let mut instances = self.instances_or_queries(&wanted.goals)?;
+        if wanted.goals.len() > 1 && instances.iter().any(|own| !own.listed) {
+            let mut seen = FxHashSet::default();
+            instances.retain(|own| seen.insert(own.goal.clone()));
+        }
+        let found =
+            instances.into_iter().map(|own| Ok((own.goal, self.holds(own.lineage)?))).collect();
         self.engine.count_work().and(found).map(Some)
     }
 
@@ -147,4 +155,8 @@ impl State {
             _ => Err(self.unsound(&[lineage])),
         }
     }
+}
+
+fn is_interruption(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled)
 }

@@ -4,6 +4,7 @@
 //! other is sampled [`lazily`](lazy), a world at a time.
 
 mod lazy;
+mod questions;
 mod whole;
 
 use std::fmt;
