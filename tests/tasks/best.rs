@@ -125,3 +125,9 @@ fn a_proof_pays_once_for_a_choice_that_it_uses_twice() -> Result<()> {
     assert_eq!(model.best_proof(model.goal("none")?)?, None);
     Ok(())
 }
+
+#[test]
+fn an_abducible_is_no_name_with_an_arity() {
+    let error = pita::Loader::new().text("test.pl", "abducible leak/1.").load().unwrap_err();
+    assert!(error.to_string().contains("as in `abducible leak(Pipe).`"), "{error}");
+}

@@ -24,6 +24,7 @@ fn all_forms_of_the_same_examples_agree() -> Result<()> {
     let texts = [
         evidence,
         &evidence.replace('\n', "\r"),
+        &evidence.replace("-----\nevidence", "----- evidence"),
         table,
         "My lawn\r\n\r\n;Weight;sky;\"wet( lawn )\";windy\r\n0;2,0;Grey;1.0;0\r\n1;1;None;0.0;0\r\n2;1;7.0;1;1\r\n",
     ];
@@ -54,6 +55,8 @@ fn a_fault_is_named_with_its_place() {
             ErrorKind::Program,
             "seen:3: the program has no predicate `rain/0`",
         ),
+        ("evidence(windy). :- weight(2). :- weight(3).", ErrorKind::Program, "a weight already"),
+        ("evidence(windy). :- weight(-1).", ErrorKind::Program, "a plain number from 0 up"),
         ("", ErrorKind::Load, "has no header"),
     ] {
         assert_fails(learned(contents), kind, words);
@@ -72,5 +75,20 @@ fn a_network_learns_its_tables_unless_the_program_has_something_else_to_learn() 
         loader.text("more.pl", "t(_)::wet :- 'Rain'('TRUE').").load()?.named_params().count(),
         1
     );
+    Ok(())
+}
+
+#[test]
+fn a_start_that_the_clause_binds_gets_a_warning() -> Result<()> {
+    let warnings = |text: &str| {
+        Ok::<_, pita::Error>(format!(
+            "{:?}",
+            Loader::new().text("lawn.pl", text).load()?.diagnostics()
+        ))
+    };
+    assert!(
+        warnings("t(P)::wet(X) :- rate(X, P). rate(lawn, 0.2).")?.contains("so this is as `t(_)`")
+    );
+    assert_eq!(warnings("t(_)::wet(X); t(_)::dry(X) :- rate(X, _). rate(lawn, 0.2).")?, "[]");
     Ok(())
 }

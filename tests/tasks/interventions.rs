@@ -86,3 +86,19 @@ fn a_variable_that_is_set_has_no_other_state() -> Result<()> {
 fn a_program_may_have_a_do_of_its_own() {
     assert_eq!(prob(&mut load("0.5::a. do(x) :- a. evidence(do(x))."), "a"), 1.0);
 }
+
+#[test]
+fn a_conjunction_may_hold_interventions() -> Result<()> {
+    let rules = "0.5::old. 0.75::dosed :- old. 0.25::well :- dosed, old. 0.5::well :- \\+ old.";
+    for (evidence, wanted) in [
+        ("evidence((do(dosed), old)).", 0.25),
+        ("evidence((\\+ old, do(dosed)), true).", 0.5),
+        ("evidence((do(old), do(\\+ dosed))).", 0.0),
+        ("do(X) :- X = dosed, old. evidence((do(dosed), old)).", 0.1875),
+    ] {
+        assert_close(prob(&mut load(&format!("{rules} {evidence}")), "well"), wanted);
+    }
+    let mut model = pita::Loader::new().text("test.pl", rules).force("old, dosed").load()?;
+    assert_close(prob(&mut model, "well"), 0.25);
+    Ok(())
+}

@@ -67,3 +67,11 @@ fn a_subquery_that_depends_on_itself_or_on_the_impossible_is_refused() -> Result
     assert_fails(model.prob(model.goal("d")?), ErrorKind::ImpossibleEvidence, "subquery for `c`");
     Ok(())
 }
+
+#[test]
+fn problogs_dialect_observes_each_instance_of_a_subquerys_evidence() {
+    let rules =
+        "0.5::up(1). 0.5::up(2). P::sure :- rate(P). rate(P) :- subquery(up(1), P, [up(_)]).";
+    assert_close(prob(&mut load(rules), "sure"), 2.0 / 3.0);
+    assert_close(prob(&mut load(&format!(":- dialect(problog). {rules}")), "sure"), 1.0);
+}

@@ -7,6 +7,7 @@ use super::explain::choice_json;
 use super::texts;
 use crate::arguments::ModelArguments;
 use crate::failure::Result;
+use crate::message::Message;
 use crate::output::{Cell, Table};
 use crate::session::Session;
 
@@ -14,12 +15,25 @@ pub fn map(arguments: &ModelArguments) -> Result<()> {
     let mut session = Session::load(arguments)?;
     session.advise_no_approximation();
     let best = session.ask(|model| model.map([], []))?;
+    warn_of_misuse(&mut session, arguments, &best);
     will_print(&mut session, &best.choices, &best.atoms)?;
     let rows = rows(vec![Cell::probability(best.probability, best.log_probability)], &best.atoms);
     session.finish(
         || assignment_json(&best),
         || Table::new(&["probability", "true"], rows).grouped_by(1).print(),
     )
+}
+
+/// The goal of cplint's `map(Goal, P, Choices)` is evidence, which is easily given as a query here.
+fn warn_of_misuse(session: &mut Session<'_>, arguments: &ModelArguments, best: &Assignment) {
+    let text = if !arguments.query.is_empty() && !best.choices.is_empty() {
+        "the `map_query` clauses are assigned, and `--query` need not hold under them"
+    } else if !session.has_queries() && !session.has_evidence() && best.choices.is_empty() {
+        "the program has no query and no evidence, so there is nothing to assign"
+    } else {
+        return;
+    };
+    session.warn(Message::warning(text).with_help("give what must hold with `--evidence GOAL`"));
 }
 
 pub fn abduce(arguments: &ModelArguments) -> Result<()> {

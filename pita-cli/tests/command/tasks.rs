@@ -51,3 +51,12 @@ fn learn_reports_its_parameters_and_writes_its_program() {
     folder.run("learn coin.pl --examples odd.pl").fails(1, &["odd.pl:3", "impossible"]);
     folder.run("learn coin.pl --examples tosses.csv -o tosses.csv").fails(2, &["would replace"]);
 }
+
+#[test]
+fn map_warns_of_a_query_that_is_meant_as_evidence() {
+    let warnings = |text: &str, arguments| pipe(text, arguments).json()["warnings"].to_string();
+    let marked = format!("map_query {LAWN}");
+    assert!(warnings(&marked, "map - -q wet --json").contains("need not hold"));
+    assert!(warnings("0.75::rain.", "map - --json").contains("nothing to assign"));
+    assert_eq!(warnings(&marked, "map - -e wet --json"), "[]");
+}

@@ -97,6 +97,13 @@ impl Checker<'_> {
         let (mut annotations, mut shown) = (Vec::new(), Vec::new());
         for &term in &written {
             let Head { atom, annotation, negated } = self.split(term);
+            if purpose == Purpose::Abducible
+                && self.text.terms.parts(atom).is_some_and(|own| matches!(own, ("/", [_, _])))
+            {
+                let message = "`abducible` marks an atom, as in `abducible leak(Pipe).`, and not a \
+                    name with an arity";
+                return self.fail(atom, message);
+            }
             let call = self.defined(atom, scope)?;
             self.check_columns(call)?;
             let pred = if negated { self.blocker(call)? } else { call.pred };
@@ -128,7 +135,7 @@ impl Checker<'_> {
             clause.choice = Some(Choice { chooses: open_choice(shown.len()), shown, purpose });
             return Ok(None);
         }
-        self.add_learnable(&annotations, &shown, &clause.names)?;
+        self.add_learnable(&annotations, &shown, clause)?;
         let chooses = match self.distribution(&annotations)? {
             Some(chooses) => Ok(chooses),
             None if shown.iter().any(|head| self.predicates[head.pred.index()].exhaustive) => {
@@ -209,7 +216,9 @@ impl Checker<'_> {
             _ => return Ok(None),
         };
         let Some(value) = self.text.terms.var(value) else {
-            return self.fail(value, "expected the variable of the head that takes the value");
+            let message = "expected the variable of the head that takes the value, as in \
+                `die(X):uniform(X, [1, 2, 3])`; there are no continuous distributions";
+            return self.fail(value, message);
         };
         Ok(Some(Chooses::Value { native: self.native(native, 3), list, value }))
     }

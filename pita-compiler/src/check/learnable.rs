@@ -1,7 +1,7 @@
 //! Learnable annotations: `t(_)`, `t(0.3)`, `t(_, X)`, and the constants of a learnable predicate.
 
 use super::arithmetic::constant;
-use super::program::{Annotation, Call, Param, Spelling};
+use super::program::{Annotation, Call, Clause, Param, Spelling};
 use super::{Checker, Result};
 use crate::term::{Kind, Symbol, Term, Var};
 
@@ -20,14 +20,14 @@ impl Checker<'_> {
         &mut self,
         written: &[Term],
         heads: &[Call],
-        names: &[Symbol],
+        clause: &Clause,
     ) -> Result<()> {
         let predicates = || heads.iter().map(|head| &self.predicates[head.pred.index()]);
         let is_declared = predicates().any(|predicate| predicate.learnable);
         let is_exhaustive = predicates().any(|predicate| predicate.exhaustive);
         let mut all = Vec::new();
         for (&term, head) in written.iter().zip(heads) {
-            all.extend(self.learnable(term, head.term, is_declared)?);
+            all.extend(self.learnable(term, head.term, clause.written, is_declared)?);
         }
         if let Some(other) = all.iter().find(|own| own.key != all[0].key) {
             let message = "the learnable heads of a clause are one distribution, so they need the \
@@ -39,7 +39,7 @@ impl Checker<'_> {
         let shares = unknown + usize::from(all.len() == 1 && !is_exhaustive);
         let guess = if unknown == 0 { 0.0 } else { self.left_over(written) / shares as f64 };
         for Learnable { written, head, start, key } in all {
-            let (index, name) = (self.params.len(), self.name_after(head, names));
+            let (index, name) = (self.params.len(), self.name_after(head, &clause.names));
             let spelling = if start.is_some() { Spelling::Start } else { Spelling::Unknown };
             self.params.push(Param { name, value: start.unwrap_or(guess), spelling });
             let (span, terms) = (self.text.terms.span(written), &mut self.text.terms);
@@ -57,6 +57,7 @@ impl Checker<'_> {
         &mut self,
         written: Term,
         head: Term,
+        clause: Term,
         is_declared: bool,
     ) -> Result<Option<Learnable>> {
         let (terms, mut key) = (&self.text.terms, Vec::new());
@@ -70,7 +71,14 @@ impl Checker<'_> {
         };
         key.sort_unstable_by_key(|var| var.0);
         key.dedup();
+        let is_bound = terms.var(value).is_some_and(|var| self.occurrences(var, clause) > 1);
         let start = match constant(terms, value) {
+            None if is_bound => {
+                let message = "learning cannot start from a variable's value, so this is as `t(_)`; \
+                    write `t(_, X)` to learn a probability for each `X`";
+                self.warn(value, message);
+                None
+            }
             Some(start) => Some(self.probability(start, value)?),
             None if terms.var(value).is_some() => None,
             None => {
@@ -81,6 +89,12 @@ impl Checker<'_> {
             }
         };
         Ok(Some(Learnable { written, head, start, key }))
+    }
+
+    fn occurrences(&self, var: Var, clause: Term) -> usize {
+        let mut count = 0;
+        self.text.terms.each_var(clause, &mut |own, _| count += usize::from(own == var));
+        count
     }
 
     /// What the numbers in these annotations leave.

@@ -160,6 +160,7 @@ pub fn check_in(read: &mut Read, dialect: Dialect) -> Program {
     });
     let mut sentences = std::mem::take(&mut read.clauses);
     sentences.extend(goals);
+    checker.split_interventions(&mut sentences);
     let mut headed: Vec<_> =
         sentences.iter().map(|sentence| checker.headed(sentence.clone(), Scope::Program)).collect();
     for (name, arity) in checker.own.keys().to_vec() {

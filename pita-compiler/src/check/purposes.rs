@@ -77,6 +77,48 @@ impl Checker<'_> {
         annotations.iter().all(is_open)
     }
 
+    /// Gives each intervention in a conjunction a fact of its own, as for cplint's `(do(drug), female)`.
+    pub(super) fn split_interventions(&mut self, sentences: &mut Vec<Sentence>) {
+        let mut more = Vec::new();
+        for sentence in sentences.iter_mut() {
+            let Some((name, goals)) = self.separate_goals(sentence.term) else { continue };
+            let fact = |goal| self.text.terms.named(name, &[goal], sentence.span);
+            let facts: Vec<Term> = goals.into_iter().map(fact).collect();
+            sentence.term = facts[0];
+            more.extend(facts[1..].iter().map(|&term| Sentence { term, ..sentence.clone() }));
+        }
+        sentences.extend(more);
+    }
+
+    /// The predicate and the goals of the facts that this one stands for, if it has interventions.
+    fn separate_goals(&mut self, fact: Term) -> Option<(&'static str, Vec<Term>)> {
+        let (terms, span) = (&self.text.terms, self.text.terms.span(fact));
+        if let (INTERVENTION, &[goal]) = terms.parts(fact)? {
+            return Some((INTERVENTION, terms.operands(goal, Symbol::COMMA)));
+        }
+        let is_forced =
+            |&goal: &Term| matches!(terms.parts(goal), Some(("do", [_]))) && terms.is_ground(goal);
+        let (mut goals, seen): (Vec<Term>, Vec<Term>) =
+            terms.operands(self.observed(fact)?, Symbol::COMMA).into_iter().partition(is_forced);
+        if goals.is_empty() {
+            return None;
+        }
+        // The others stay together, since they may share variables.
+        let join = |rest, own| self.text.terms.apply(Symbol::COMMA, &[own, rest], span);
+        goals.extend(seen.into_iter().rev().reduce(join));
+        Some(("evidence", goals))
+    }
+
+    /// The goal that this head observes to be true.
+    fn observed(&self, head: Term) -> Option<Term> {
+        let terms = &self.text.terms;
+        match terms.parts(head)? {
+            ("evidence", &[observed]) => Some(observed),
+            ("evidence", &[observed, value]) if terms.text(value) == Some("true") => Some(observed),
+            _ => None,
+        }
+    }
+
     /// The interventions `evidence(do(Goal))` are known before anything is derived, so they become
     /// facts of a predicate of their own.
     pub(super) fn set_intervention_apart(
@@ -96,12 +138,7 @@ impl Checker<'_> {
 
     /// The goal of `evidence(do(Goal))`, unless the program has a `do/1` of its own.
     pub(super) fn intervention(&self, head: Term) -> Option<Term> {
-        let terms = &self.text.terms;
-        let observed = match terms.parts(head)? {
-            ("evidence", &[observed]) => observed,
-            ("evidence", &[observed, value]) if terms.text(value) == Some("true") => observed,
-            _ => return None,
-        };
+        let (terms, observed) = (&self.text.terms, self.observed(head)?);
         let (("do", &[goal]), (name, _)) = (terms.parts(observed)?, terms.functor(observed)?)
         else {
             return None;

@@ -8,6 +8,7 @@ use super::cursor::Call;
 use super::listing::Row;
 use crate::error::{Error, ErrorKind, Result};
 use crate::lineage::{Lineage, Weight};
+use crate::program::Dialect;
 use crate::table::{Marks, Mode, TableId, Tables};
 use crate::term::{Id, NIL, Number, View};
 
@@ -80,8 +81,11 @@ impl Engine {
         }
         let mut evidence = Vec::new();
         for goal in goals {
-            if let Some(solved) = self.solve_goal(call, goal, "a subquery")? {
-                evidence.push(self.any_answer(solved.table)?);
+            let Some(solved) = self.solve_goal(call, goal, "a subquery")? else { continue };
+            evidence.push(self.any_answer(solved.table)?);
+            // ProbLog observes each instance, as it does in a program's evidence.
+            if self.image.dialect == Dialect::Problog && goal.is_open() {
+                evidence.extend(self.instances(solved.table)?.iter().map(|row| row.lineage));
             }
         }
         Ok(evidence)

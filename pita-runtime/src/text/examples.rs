@@ -49,19 +49,21 @@ impl<P> Model<P> {
             .collect();
         sentences.sort_by_key(|own| own.0.span.start);
 
-        let (mut examples, mut last) = (Vec::new(), None);
+        let (mut examples, mut last, mut last_weighed) = (Vec::new(), None, None);
         for (sentence, is_directive) in sentences {
             let line = read.text.sources.of(sentence.span).line_number(sentence.span);
-            let block = separators.partition_point(|&separator| separator < line);
+            let block = separators.partition_point(|&separator| separator <= line);
             let earlier = (last.replace(block) == Some(block)).then(|| examples.pop()).flatten();
             let example =
                 earlier.unwrap_or_else(|| Example::new([]).name(format!("{name}:{line}")));
             self.check_states(sentence, reading, &mut read.text);
             let term = export(&read.text.terms, sentence.term, &sentence.names);
-            let (example, mistake) = if is_directive {
-                with_weight(example, &term)
-            } else {
+            let (example, mistake) = if !is_directive {
                 with_clause(example, &term)
+            } else if last_weighed.replace(block) == Some(block) {
+                (example, Some("this example has a weight already; is a line of dashes missing?"))
+            } else {
+                with_weight(example, &term)
             };
             mistake.inspect(|&message| {
                 read.text.diagnostics.push(Diagnostic::error(sentence.span, message))
@@ -82,14 +84,23 @@ impl<P> Model<P> {
     }
 }
 
-/// The text with an empty line for each line of dashes, and the numbers of those.
+/// The text with its separators blanked, and the numbers of their lines. What follows the dashes is a
+/// title, unless it is evidence, which would be lost as one.
 fn without_separators(text: &str) -> (String, Vec<usize>) {
     let (mut rest, mut separators) = (String::with_capacity(text.len()), Vec::new());
     for (line, number) in text.split('\n').zip(1..) {
-        match line.trim_start().starts_with("---") {
-            true => separators.push(number),
-            false => rest += line,
+        let mut kept = line;
+        if line.trim_start().starts_with("---") {
+            separators.push(number);
+            let after = line.trim_start().trim_start_matches('-');
+            kept = if after.trim_start().starts_with("evidence(") { after } else { "" };
         }
+        // Messages give columns.
+        rest.extend(std::iter::repeat_n(
+            ' ',
+            if kept.is_empty() { 0 } else { line.len() - kept.len() },
+        ));
+        rest += kept;
         rest.push('\n');
     }
     (rest, separators)
@@ -103,6 +114,7 @@ fn with_weight<P>(example: Example<P>, directive: &Term) -> Amended<P> {
         (Some("weight"), [weight]) if weight.get::<f64>().is_ok_and(|weight| weight >= 0.0) => {
             (example.weight(weight.get().unwrap_or(1.0)), None)
         }
+        (Some("weight"), [_]) => (example, Some("a weight is a plain number from 0 up")),
         _ => {
             (example, Some("the one directive of an example is its weight, as in `:- weight(3).`"))
         }
