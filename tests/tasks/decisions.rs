@@ -187,3 +187,17 @@ fn a_goal_may_bind_its_worth() -> Result<()> {
     assert_fails(unbound, ErrorKind::Unbound, "utility of `sold(1)`: its worth has a variable");
     Ok(())
 }
+
+/// Where most people buy in the end, many strategies are nearly as good as the best.
+#[test]
+fn a_contagious_market_is_searched_from_a_good_strategy() -> Result<()> {
+    let mut model = load(
+        "person(P) :- between(0, 21, P). ?::marketed(P) :- person(P).
+        tie(P, Q) :- person(P), member(Other, [P // 3, P mod 3]), Q is Other, Q < P.
+        0.3::buys(P) :- marketed(P). 0.5::buys(P) :- (tie(P, Q) ; tie(Q, P)), buys(Q).
+        utility(buys(_), 5). utility(marketed(P), -2) :- person(P).",
+    );
+    model.set_limits(Limits::default().with_time(Duration::from_secs(100)));
+    assert_close(model.decide([])?.utility, 62.230188364676536);
+    Ok(())
+}

@@ -4,6 +4,9 @@
 //! is taken, and where all are. Some have a [`Relaxation`] too.
 //! Other terms have their [`Envelope`]. Each sum of such bounds is linear,
 //! so it also shows the values that no better strategy has.
+//!
+//! Bounds cut little until the best strategy so far is a good one, so that is improved by local search
+//! before each branching.
 
 use super::relaxation::Relaxation;
 use super::terms::{Envelope, Linear, Terms};
@@ -17,6 +20,8 @@ pub(crate) struct Best {
     pub utility: f64,
     /// What another strategy must gain to be better.
     margin: f64,
+    /// Whether local search has done what it can for it.
+    is_polished: bool,
 }
 
 /// The best strategy, unless each makes the evidence impossible. No decision may matter to the
@@ -82,6 +87,7 @@ impl Search<'_> {
             match self.narrow(&bounds, allowed) {
                 None => return Ok(None),
                 Some(true) => {}
+                Some(false) if self.polish()? => {}
                 Some(false) => {
                     return Ok(self.most_doubtful(&bounds, allowed).map(|own| guess[own]));
                 }
@@ -168,13 +174,60 @@ impl Search<'_> {
         free.max_by(|a, b| doubt(a).total_cmp(&doubt(b)))
     }
 
+    /// Changes one decision of the best strategy, or leaves one and changes another, for as long as that
+    /// gains. Tells whether it has.
+    fn polish(&mut self) -> Result<bool> {
+        let is_due = |best: &mut Best| self.submodular.is_some() && !best.is_polished;
+        let Some(mut best) = self.best.take_if(is_due) else { return Ok(false) };
+        let (start, count) = (best.utility, best.assignment.len());
+        let (possible, mut failures) = (self.space.possible(), 0);
+        // The turn after the last decision's leaves none.
+        for left in (0..=count).rev().cycle() {
+            let mut changed = best.assignment.clone();
+            if left < count {
+                changed[left] = self.space.among(left, &possible).next().unwrap_or(changed[left]);
+            }
+            let is_new = left == count || changed != best.assignment;
+            let found = if is_new { self.after_best_change(changed, &possible)? } else { None };
+            match found.filter(|own| own.utility > best.utility + best.margin) {
+                Some(better) => (best, failures) = (better, 0),
+                None if failures == count => break,
+                None => failures += 1,
+            }
+        }
+        let has_gained = best.utility > start;
+        self.best = Some(Best { is_polished: true, ..best });
+        Ok(has_gained)
+    }
+
+    /// The utility is linear in any one decision, so its tangent tells what each change gains.
+    fn after_best_change(
+        &mut self,
+        mut assignment: Vec<usize>,
+        possible: &[bool],
+    ) -> Result<Option<Best>> {
+        let space = self.space;
+        let point: Vec<f64> = space.only(&assignment).into_iter().map(f64::from).collect();
+        let mut tangent = self.others.tangent_at(&point, self.budget)?;
+        if let Some(terms) = &mut self.submodular {
+            tangent = tangent.plus(&terms.tangent_at(&point, self.budget)?);
+        }
+        let gain =
+            |value: usize| tangent.gains[value] - tangent.gains[assignment[space.owner(value)]];
+        let changes = space.variables().map(|own| space.best(own, possible, &tangent.gains));
+        if let Some(value) = changes.max_by(|&a, &b| gain(a).total_cmp(&gain(b))) {
+            assignment[space.owner(value)] = value;
+        }
+        self.evaluate(assignment)
+    }
+
     fn evaluate(&mut self, assignment: Vec<usize>) -> Result<Option<Best>> {
         let (taken, mut utility, mut size) = (self.space.only(&assignment), 0.0, 0.0);
         for terms in self.submodular.iter_mut().chain([&mut self.others]) {
             let Some(own) = terms.evaluate(&taken, self.budget)? else { return Ok(None) };
             (utility, size) = (utility + own[0], size + own[1]);
         }
-        Ok(Some(Best { assignment, utility, margin: TIE * size }))
+        Ok(Some(Best { assignment, utility, margin: TIE * size, is_polished: false }))
     }
 
     /// Gives each decision in turn its first value, where that is as good.
