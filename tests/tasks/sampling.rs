@@ -104,5 +104,30 @@ fn a_lazy_run_asks_and_observes_what_exact_inference_does() -> Result<()> {
     assert_near(model.estimates(lazily().goals(twice))?[0].1.mean, 0.25, 0.05);
     let uncertain = load("0.5::a. 0.5::b. evidence(b) :- a. query(b).").sample(lazily());
     assert_fails(uncertain, ErrorKind::Program, "observations must be certain");
+    let mut endless =
+        load("0.5::more(_). n(0). n(J) :- n(I), more(I), J is I + 1. query(n(I)) :- n(I).");
+    endless.set_limits(Limits::default().with_rows(5000));
+    assert!(endless.sample(lazily())?.iter().all(|world| !world.atoms.is_empty()));
+    assert_fails(endless.estimates(lazily()), ErrorKind::Program, "depends on the world");
+    Ok(())
+}
+
+#[test]
+fn infinitely_many_worlds_are_weighted_by_rare_evidence() -> Result<()> {
+    let mut model = load(
+        "0.5::more(_). count(N, N) :- \\+ more(N). count(I, N) :- more(I), J is I + 1, count(J, N).
+        odd :- count(0, N), N mod 2 =:= 1. 0.25::dusty.
+        3.0e-30::alarm :- odd. 1.0e-30::alarm :- \\+ odd. 1.0e-29::glitch. alarm :- dusty, glitch.
+        0.5::echo :- alarm. 0.5::echo :- odd.
+        evidence(alarm). evidence(echo, false). query(odd). query(glitch). query(echo).",
+    );
+    model.set_limits(Limits::default().with_rows(50_000));
+    // In units of 1e-30, and with the chance of no echo.
+    let (odd, even) = (0.25 / 3.0, 0.5 * 2.0 / 3.0);
+    let all = odd * 5.5 + even * 3.5;
+    let estimates = model.estimates(Sampling::new(2000))?;
+    assert_near(estimates[0].1.mean, odd * 5.5 / all, 0.04);
+    assert_near(estimates[1].1.mean, (odd + even) * 2.5 / all, 0.04);
+    assert_eq!(estimates[2].1.mean, 0.0);
     Ok(())
 }

@@ -15,6 +15,8 @@ use crate::lists::Lists;
 use crate::wide::Wide;
 
 pub(crate) struct Posterior {
+    /// The probability of the evidence.
+    pub likelihood: Wide,
     tape: Tape,
     /// For each node, the share of its first product.
     shares: Vec<f64>,
@@ -36,7 +38,8 @@ impl Posterior {
         budget.fit(tape.bytes() + tape.slots() * 24 + formula.room(40, 0))?;
         let mut values = Vec::<Wide>::new();
         tape.forward(tape.picks().map(|pick| probability(pick).into()), &mut values, budget)?;
-        if values[tape.evidence_slot()].is_zero() {
+        let likelihood = values[tape.evidence_slot()];
+        if likelihood.is_zero() {
             return Ok(None);
         }
         let share = |(&node, &sum): (&[u32; 4], &Wide)| (products(node, &values)[0] / sum).to_f64();
@@ -46,6 +49,7 @@ impl Posterior {
         let inputs =
             tape.picks().map(|pick| Some((*variables.get(&pick.choice)?, pick.value))).collect();
         Ok(Some(Self {
+            likelihood,
             tape,
             shares,
             inputs,

@@ -2,6 +2,9 @@
 //!
 //! A drawn choice has one possible value, so every lineage folds to a constant and a rule stops where
 //! its world fails it. Only what that world needs is derived.
+//!
+//! For likelihood weighting a world has a *rehearsal*, which derives the evidence and leaves undrawn the
+//! choices of the observed atoms' own clauses. Those are then drawn given the evidence.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -13,8 +16,9 @@ use super::subquery::Subqueries;
 use crate::error::{Error, ErrorKind, Result};
 use crate::facts::Fact;
 use crate::limits::Budget;
-use crate::lineage::{ADDED, Graph, Lineage, Node};
+use crate::lineage::{ADDED, Choices, Graph, Lineage, Node};
 use crate::program::ClauseId;
+use crate::table::Position;
 use crate::term::{Id, Term, Variables};
 
 /// What tells a choice from all others, in any engine of one model.
@@ -30,6 +34,7 @@ pub(super) struct Drawing {
     facts: Vec<Fact>,
     /// The values that some choices have been given, by their clauses and groundings.
     preset: FxHashMap<(ClauseId, Vec<Id>), usize>,
+    is_rehearsal: bool,
 }
 
 impl Engine {
@@ -42,8 +47,30 @@ impl Engine {
         self.graph = Graph::default();
         self.abstraction = Abstraction::new(self.image.predicates.len());
         (self.distributions, self.subqueries) = (Distributions::default(), Subqueries::default());
-        self.drawing =
-            Some(Drawing { generator: Rng::with_seed(seed), facts, preset: FxHashMap::default() });
+        let (generator, preset) = (Rng::with_seed(seed), FxHashMap::default());
+        self.drawing = Some(Drawing { generator, facts, preset, is_rehearsal: false });
+    }
+
+    /// Makes the world that has just begun a rehearsal.
+    pub(crate) fn rehearse(&mut self) {
+        self.drawing.as_mut().expect("a world has begun").is_rehearsal = true;
+    }
+
+    /// Starts the world that was rehearsed. It keeps all that was drawn, and gives the choices that
+    /// were not these values.
+    pub(crate) fn end_rehearsal(&mut self, values: impl Iterator<Item = (u32, u32)>) {
+        let (drawing, choices) =
+            (self.drawing.as_mut().expect("a world has begun"), &self.graph.choices);
+        let (mut preset, seed) = (std::mem::take(&mut drawing.preset), drawing.generator.u64(..));
+        preset.extend(values.map(|(choice, value)| (key(choices, choice), value as usize)));
+        self.begin_world(seed, self.budget.clone());
+        self.drawing.as_mut().expect("a world has begun").preset = preset;
+    }
+
+    /// Whether a choice that is new at this point is to be drawn.
+    fn is_to_draw(&self) -> bool {
+        let is_nested = || self.stack.above(Position::default()).nth(1).is_some();
+        self.drawing.as_ref().is_some_and(|drawing| !drawing.is_rehearsal || is_nested())
     }
 
     /// A grounding with variables has none, since those are numbered anew in each engine.
@@ -73,17 +100,18 @@ impl Engine {
 
     /// Leaves a choice one value, if a world is being drawn and the choice is new to it.
     pub(super) fn draw_if_sampling(&mut self, choice: u32) -> Result<()> {
-        if self.drawing.is_some() && self.graph.choices.get(choice).possible_values > 1 {
+        if self.is_to_draw() && self.graph.choices.get(choice).possible_values > 1 {
             let value = self.draw(choice)?;
             self.graph.choices.settle(choice, value);
         }
         Ok(())
     }
 
-    /// Whether a fact with this lineage holds in the world, as a constant.
+    /// Whether a fact with this lineage holds in the world, as a constant unless it is left undrawn.
     #[cold]
     pub(super) fn draw_fact(&mut self, fact: Fact, lineage: Lineage) -> Result<Lineage> {
         let lineage = match self.graph.node(lineage) {
+            _ if !self.is_to_draw() => lineage,
             Node::Pick { choice, head } if self.draw(choice)? == head as usize => Lineage::TRUE,
             Node::Pick { .. } => Lineage::FALSE,
             _ => lineage,
@@ -98,9 +126,7 @@ impl Engine {
         let drawing = self.drawing.as_mut().expect("only a world that is sampled draws");
         let choices = &self.graph.choices;
         if !drawing.preset.is_empty()
-            && let Some(&value) = drawing
-                .preset
-                .get(&(choices.get(choice).clause, choices.grounding(choice).to_vec()))
+            && let Some(&value) = drawing.preset.get(&key(choices, choice))
         {
             return Ok(value);
         }
@@ -111,7 +137,11 @@ impl Engine {
         };
         // Rounding may leave the point just beyond the last value.
         let last = || probabilities.iter().rposition(|&p| p > 0.0).unwrap_or(0);
-        Ok(probabilities.iter().position(is_hit).unwrap_or_else(last))
+        let value = probabilities.iter().position(is_hit).unwrap_or_else(last);
+        if drawing.is_rehearsal {
+            drawing.preset.insert(key(choices, choice), value);
+        }
+        Ok(value)
     }
 
     /// Fails if one world is being drawn, for a built-in that looks at them all.
@@ -123,4 +153,9 @@ impl Engine {
             format!("{builtin} needs all worlds, so this program cannot be sampled lazily");
         Err(Error::new(ErrorKind::Program, message))
     }
+}
+
+/// What tells a choice from all others, in any world of one engine.
+fn key(choices: &Choices, choice: u32) -> (ClauseId, Vec<Id>) {
+    (choices.get(choice).clause, choices.grounding(choice).to_vec())
 }

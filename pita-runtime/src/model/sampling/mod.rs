@@ -56,6 +56,8 @@ struct Wanted {
     goals: Vec<Term>,
     given: Vec<Term>,
     is_lazy: bool,
+    /// Whether the worlds may have weights.
+    may_weigh: bool,
 }
 
 impl<P> Sampling<P> {
@@ -160,7 +162,7 @@ impl<P> Model<P> {
     ///
     /// As for `sample`, or if no world is asked for.
     pub fn estimates(&mut self, sampling: Sampling<P>) -> Result<Vec<(Term, Estimate)>> {
-        self.state.estimates(&sampling.wanted)
+        self.state.estimates(&Wanted { may_weigh: true, ..sampling.wanted })
     }
 }
 
@@ -170,7 +172,7 @@ impl State {
     fn sample(&mut self, wanted: &Wanted, visit: Visit<'_>) -> Result<()> {
         self.ask_afresh(&wanted.given, |this| match this.ground_if_worthwhile(wanted)? {
             Some(ground) => this.sample_whole(&ground, wanted, visit),
-            None => this.sample_lazily(wanted, &mut |instances| {
+            None => this.sample_lazily(wanted, &mut |instances, _| {
                 let holding = instances.iter().filter(|own| own.1).map(|own| own.0.clone());
                 Ok(visit(&World { atoms: holding.collect() }))
             }),
@@ -187,18 +189,20 @@ impl State {
             }
             let (mut positions, mut tallies) = (FxHashMap::default(), Vec::new());
             let budget = this.engine.budget.clone();
-            this.sample_lazily(wanted, &mut |instances| {
+            let mut all = Tally::default();
+            this.sample_lazily(wanted, &mut |instances, weight| {
+                all.add(weight);
                 for (goal, holds) in instances {
                     let position = *positions.entry(goal.clone()).or_insert(tallies.len());
                     tallies.extend(
                         (position == tallies.len()).then(|| (goal.clone(), Tally::default())),
                     );
-                    tallies[position].1.add_plain(u64::from(*holds));
+                    if *holds {
+                        tallies[position].1.add(weight);
+                    }
                 }
                 budget.fit(tallies.len() * 600).map(ControlFlow::Continue)
             })?;
-            let mut all = Tally::default();
-            all.add_plain(wanted.worlds);
             Ok(tallies.into_iter().map(|(goal, own)| (goal, own.among(all))).collect())
         })
     }

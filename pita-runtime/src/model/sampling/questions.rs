@@ -5,7 +5,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::whole::CIRCUIT_WORK;
 use super::{Wanted, unless_endless};
 use crate::engine::Row;
 use crate::error::{Error, ErrorKind, Result};
@@ -15,29 +14,49 @@ use crate::model::state::State;
 use crate::program::Dialect;
 use crate::term::{Id, Term, View};
 
+/// The work, of about a tenth of a second, for finding what all worlds ask, or observe.
+const WORK: usize = 1 << 25;
+
 impl State {
     /// The same question, with goals and observations that one world can be asked for. The engine is
     /// left with nothing derived.
     pub(super) fn same_in_all_worlds(&mut self, wanted: &Wanted) -> Result<Wanted> {
+        let endless = |what: &str, advice: &str| {
+            let message = format!(
+                "what is {what} depends on the world, and there are too many worlds to find it all; {advice}"
+            );
+            Error::new(ErrorKind::Program, message)
+        };
+        let goals = match self.in_all_worlds(|this| this.goals_to_ask(wanted))? {
+            Some(goals) => goals,
+            // A world can list what its own rules ask, but a count of those would be no probability.
+            None if !wanted.may_weigh && wanted.goals.is_empty() => Vec::new(),
+            None => {
+                return Err(endless(
+                    "asked",
+                    "ask for a goal with variables, as in `query(word(_)).`",
+                ));
+            }
+        };
+        let atoms = self.in_all_worlds(Self::instances_of_evidence)?;
+        let atoms = atoms.ok_or_else(|| endless("observed", "observe ground goals"))?;
+        Ok(Wanted { goals, given: [wanted.given.clone(), atoms].concat(), ..wanted.clone() })
+    }
+
+    fn in_all_worlds<T>(&mut self, find: impl Fn(&mut Self) -> Result<T>) -> Result<Option<T>> {
         self.replace_engine(self.engine.renewed()?);
         self.engine.begin_world(0, self.engine.budget.clone());
-        let mut found = self.spelt_out(wanted)?;
+        let mut found = Some(find(self)?);
         // What one world derives without a choice, all do.
         if self.engine.graph.choices.len() > 0 {
             self.replace_engine(self.engine.renewed()?);
-            let all = unless_endless(self.within(CIRCUIT_WORK, |this| this.spelt_out(wanted)))?;
-            found = all.ok_or_else(|| {
-                let message = "what is asked or observed depends on the world, and there are too many \
-                    worlds to find it all; ask for a goal with variables, as in `query(word(_)).`, \
-                    and observe ground goals";
-                Error::new(ErrorKind::Program, message)
-            })?;
+            found = unless_endless(self.within(WORK, find))?;
         }
         self.replace_engine(self.engine.renewed()?);
         Ok(found)
     }
 
-    fn spelt_out(&mut self, wanted: &Wanted) -> Result<Wanted> {
+    fn goals_to_ask(&mut self, wanted: &Wanted) -> Result<Vec<Term>> {
         let mut asked = wanted.goals.clone();
         if asked.is_empty() {
             let rows = self.declared("query", 1)?;
@@ -55,8 +74,7 @@ impl State {
         goals.retain(|goal| seen.insert(goal.clone()));
         // With no goals, the program's queries would be asked.
         goals.extend(goals.is_empty().then(|| wanted.goals.clone()).into_iter().flatten());
-        let given = [wanted.given.clone(), self.instances_of_evidence()?].concat();
-        Ok(Wanted { goals, given, ..wanted.clone() })
+        Ok(goals)
     }
 
     /// The atoms that the program's evidence with variables observes. It fails if a rule leaves it

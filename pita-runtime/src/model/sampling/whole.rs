@@ -65,7 +65,7 @@ impl State {
         visit: Visit<'_>,
     ) -> Result<()> {
         let (mut batch, budget) = (vec![World::default(); 64 * LANES], self.engine.budget.clone());
-        self.draw(ground, wanted, false, &mut |worlds, counted, _| {
+        self.draw(ground, wanted, &mut |worlds, counted, _| {
             batch.iter_mut().for_each(|world| world.atoms.clear());
             let mut held = 0;
             for (instance, &goal) in ground.instances.iter().zip(ground.roots().0) {
@@ -85,7 +85,7 @@ impl State {
     ) -> Result<Vec<(Term, Estimate)>> {
         let (mut all, mut tallies) =
             (Tally::default(), vec![Tally::default(); ground.instances.len()]);
-        self.draw(&ground, wanted, true, &mut |worlds, counted, weights| {
+        self.draw(&ground, wanted, &mut |worlds, counted, weights| {
             let holding = ground.roots().0.iter().map(|&goal| both(counted, worlds.holds(goal)));
             for (tally, own) in tallies.iter_mut().zip(holding).chain([(&mut all, counted)]) {
                 match weights {
@@ -107,14 +107,8 @@ impl State {
     }
 
     /// Draws batches until the worlds that are wanted have agreed with the evidence.
-    fn draw(
-        &mut self,
-        ground: &Ground,
-        wanted: &Wanted,
-        may_weigh: bool,
-        sink: Sink<'_>,
-    ) -> Result<()> {
-        let mut proposal = self.proposal(ground, wanted.seed, may_weigh)?;
+    fn draw(&mut self, ground: &Ground, wanted: &Wanted, sink: Sink<'_>) -> Result<()> {
+        let mut proposal = self.proposal(ground, wanted.seed, wanted.may_weigh)?;
         self.enter(Phase::Sampling);
         let budget = &self.engine.budget;
         let circuit = if let Proposal::Posterior(own) = &proposal { own.bytes() } else { 0 };
@@ -203,6 +197,15 @@ impl State {
         formula: &Formula,
         seed: u64,
     ) -> Result<Posterior> {
+        self.posterior_if_possible(evidence, formula, seed)?.ok_or_else(|| self.conflict(evidence))
+    }
+
+    pub(super) fn posterior_if_possible(
+        &mut self,
+        evidence: &[Derived],
+        formula: &Formula,
+        seed: u64,
+    ) -> Result<Option<Posterior>> {
         let (budget, roots) =
             (&self.engine.budget, Roots { evidence: lineages(evidence), ..Roots::default() });
         let (tape, ledger) = self.compile_over(&roots, &|_| true, budget)?;
@@ -211,6 +214,6 @@ impl State {
         let probabilities = Probabilities::new(&of_choice);
         let probability = |pick: Pick| probabilities.get(pick.choice, pick.value as usize);
         let posterior = Posterior::new(tape, formula, probability, seed, budget);
-        probabilities.finish().and(posterior)?.ok_or_else(|| self.conflict(evidence))
+        probabilities.finish().and(posterior)
     }
 }
