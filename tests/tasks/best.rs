@@ -131,3 +131,14 @@ fn an_abducible_is_no_name_with_an_arity() {
     let error = pita::Loader::new().text("test.pl", "abducible leak/1.").load().unwrap_err();
     assert!(error.to_string().contains("as in `abducible leak(Pipe).`"), "{error}");
 }
+
+#[test]
+fn the_most_probable_world_pays_for_choices_that_the_best_proof_does_not_use() -> Result<()> {
+    let mut model =
+        load("0.6::start(a); 0.4::start(b). 0.5::beep :- start(a). 0.9::beep :- start(b).");
+    let beep = model.goal("beep")?;
+    assert_close(model.mpe([beep.clone()])?.probability, 0.6 * 0.5 * 0.9);
+    assert_close(model.best_proof(beep.clone())?.unwrap().probability, 0.4 * 0.9);
+    assert_eq!(listed(&model.map([model.goal("start(_)")?], [beep])?.atoms), "start(b)");
+    Ok(())
+}
