@@ -2,7 +2,7 @@
 
 use pita::{ErrorKind, Example, Prepare, Result, Sampling};
 
-use crate::{assert_close, assert_fails, load, prob};
+use crate::{assert_close, assert_fails, assert_near, load, prob};
 
 pita::lpad! {
     mod coast;
@@ -33,7 +33,7 @@ fn answers_follow_changes_and_a_circuit_that_could_not_is_refused() -> Result<()
     assert_eq!(frozen.evaluator().prob()?, 0.0);
     assert_eq!(model.prepare(coast::fixed())?.evaluator().prob()?, 0.5);
     let lazily = Sampling::new(1).goals([coast::fixed()]).lazily();
-    assert_fails(model.sample(lazily), ErrorKind::Program, "needs all worlds");
+    assert_eq!(model.sample(lazily)?[0].atoms, [coast::fixed().into()]);
     Ok(())
 }
 
@@ -74,4 +74,23 @@ fn problogs_dialect_observes_each_instance_of_a_subquerys_evidence() {
         "0.5::up(1). 0.5::up(2). P::sure :- rate(P). rate(P) :- subquery(up(1), P, [up(_)]).";
     assert_close(prob(&mut load(rules), "sure"), 2.0 / 3.0);
     assert_close(prob(&mut load(&format!(":- dialect(problog). {rules}")), "sure"), 1.0);
+}
+
+#[test]
+fn a_world_that_is_drawn_lazily_may_ask_about_all_worlds() -> Result<()> {
+    let mut model = load(
+        "0.5::calm(sea). 0.25::calm(sky). 0.5::warm. fair :- calm(sea) ; warm.
+        rate(Of, P) :- subquery(calm(Of), P, [fair]).
+        P::more(_) :- rate(sea, P).
+        count(N, N) :- \\+ more(N). count(I, N) :- more(I), J is I + 1, count(J, N).
+        first(Of) :- once(rate(Of, _)). both :- calm(sky), findall(Of, rate(Of, _), [_, _]).
+        query(count(0, 1)). query(first(sea)). query(both).",
+    );
+    let estimates = model.estimates(Sampling::new(3000).lazily())?;
+    for (estimate, wanted) in estimates.iter().zip([2.0 / 9.0, 1.0, 0.25]) {
+        assert_near(estimate.1.mean, wanted, 0.03);
+    }
+    let cycle = load("p(P) :- subquery(p(_), P). query(p(_)).").sample(Sampling::new(1).lazily());
+    assert_fails(cycle, ErrorKind::Program, "recursion through a subquery");
+    Ok(())
 }

@@ -35,20 +35,24 @@ pub(super) struct Drawing {
     /// The values that some choices have been given, by their clauses and groundings.
     preset: FxHashMap<(ClauseId, Vec<Id>), usize>,
     is_rehearsal: bool,
+    /// An engine that draws nothing, for subqueries. It outlives the world.
+    pub of_all_worlds: Option<Box<Engine>>,
 }
 
 impl Engine {
     /// Starts a world. The engine must have derived nothing before its first.
     pub(crate) fn begin_world(&mut self, seed: u64, budget: Budget) {
         self.begin(budget);
-        let mut facts = self.drawing.take().map(|last| last.facts).unwrap_or_default();
+        let last = self.drawing.take().map(|last| (last.facts, last.of_all_worlds));
+        let (mut facts, of_all_worlds) = last.unwrap_or_default();
         self.facts.forget(facts.drain(..));
         self.tables.clear();
         self.graph = Graph::default();
         self.abstraction = Abstraction::new(self.image.predicates.len());
         (self.distributions, self.subqueries) = (Distributions::default(), Subqueries::default());
         let (generator, preset) = (Rng::with_seed(seed), FxHashMap::default());
-        self.drawing = Some(Drawing { generator, facts, preset, is_rehearsal: false });
+        self.drawing =
+            Some(Drawing { generator, facts, preset, is_rehearsal: false, of_all_worlds });
     }
 
     /// Makes the world that has just begun a rehearsal.

@@ -8,9 +8,9 @@ use super::cursor::Call;
 use super::listing::Row;
 use crate::error::{Error, ErrorKind, Result};
 use crate::lineage::{Lineage, Weight};
-use crate::program::Dialect;
+use crate::program::{Dialect, PredicateId};
 use crate::table::{Marks, Mode, TableId, Tables};
-use crate::term::{Id, NIL, Number, View};
+use crate::term::{Id, NIL, Number, Term, Variables, View};
 
 #[derive(Default)]
 pub(super) struct Subqueries {
@@ -39,11 +39,13 @@ impl Subqueries {
 impl Engine {
     /// `'$subquery'(Goal, Probability, Evidence)`.
     pub(super) fn subquery(&mut self, call: Call) -> Result<()> {
-        self.require_all_worlds("a subquery")?;
         let (own, mut fresh) = self.own_subgoal(call);
         let (goal, result, list) = (own[0], own[1], own[2]);
         if Id::any_open(&[goal, list]) && self.stack[call.0].activation.mode == Mode::General {
             return Err(too_coarse());
+        }
+        if self.drawing.is_some() {
+            return self.subquery_from_one_world(call, &own, fresh);
         }
         let Some(solved) = self.solve_goal(call, goal, "a subquery")? else { return Ok(()) };
         let evidence = self.evidence_of_subquery(call, list)?;
@@ -72,6 +74,42 @@ impl Engine {
             self.offer(call, Lineage::TRUE, &own, wanted, found)?;
         }
         Ok(())
+    }
+
+    /// A world that is being drawn passes the call, whose arguments are `own`, to a second engine.
+    fn subquery_from_one_world(&mut self, call: Call, own: &[Id], mut fresh: usize) -> Result<()> {
+        let wanted = self.terms.list(own, NIL);
+        let kept = self.drawing.as_mut().and_then(|drawing| drawing.of_all_worlds.take());
+        let mut other = match kept.filter(|own| own.bytes() < self.budget.limits().memory / 8) {
+            Some(other) => other,
+            None => Box::new(self.renewed()?),
+        };
+        other.begin(self.budget.clone());
+        other.meter.borrowed = self.bytes();
+        let answers = other.answers_to(self.predicate_of(call), &self.terms.export(wanted))?;
+        other.meter.borrowed = 0;
+        self.drawing.as_mut().expect("a world has begun").of_all_worlds = Some(other);
+        for answer in answers {
+            let mut found = [self.terms.import(&answer, &mut Variables::default())?];
+            self.terms.rename_apart(&mut found, &mut fresh);
+            self.offer(call, Lineage::TRUE, own, wanted, found[0])?;
+        }
+        Ok(())
+    }
+
+    /// The arguments of each answer to a call, as lists like that of its own.
+    fn answers_to(&mut self, predicate: PredicateId, args: &Term) -> Result<Vec<Term>> {
+        let args = self.terms.import(args, &mut Variables::default())?;
+        let mut args = self.terms.elements(args).0;
+        self.terms.canonicalise(&mut args);
+        let table = self.solve(predicate, &args)?;
+        self.count_work()?;
+        let rows = self.ordered_rows(table)?;
+        let list = |row: Row| {
+            let list = self.terms.list(&row.args, NIL);
+            self.terms.export(list)
+        };
+        Ok(rows.into_iter().map(list).collect())
     }
 
     fn evidence_of_subquery(&mut self, call: Call, list: Id) -> Result<Vec<Lineage>> {
