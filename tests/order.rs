@@ -191,3 +191,15 @@ fn an_aggregate_may_read_earlier_steps_of_its_own_predicate() {
     let error = plain::Model::new().prob(plain::own_count(Term::any())).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Program);
 }
+
+#[test]
+fn the_order_of_undefined_answers_is_not_searched_for_ever() {
+    pita::lpad! {
+        mod undefined;
+        r"0.18::a(0). param(w, 0.0)::a(1).
+          p(X) :- a(X), \+ p(X), (true -> a(X) ; fail).
+          n(N) :- findall(x, p(_), L), length(L, N)."
+    }
+    let error = undefined::Model::new().prob(undefined::n(0)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Unsound);
+}

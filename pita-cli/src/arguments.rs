@@ -33,6 +33,7 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Give the exact probability of each query
+    #[command(visible_alias = "run")]
     Infer(ModelArguments),
     /// Report mistakes and warnings, with no inference
     Check(ModelArguments),
@@ -44,6 +45,8 @@ pub enum Command {
     Estimate(EstimateArguments),
     /// Draw worlds, and give the instances of the queries that hold in each
     Sample(SampleArguments),
+    /// Give the most probable world in which the evidence holds
+    Mpe(ModelArguments),
     /// Give the most probable values of the `map_query` clauses, or else of the queries
     Map(ModelArguments),
     /// Give the `abducible` atoms that make each query most probable
@@ -53,6 +56,7 @@ pub enum Command {
     /// Fit the learnable probabilities to examples
     Learn(LearnArguments),
     /// Save the queries as a circuit, which needs no model to answer requests
+    #[command(visible_alias = "prepare")]
     Compile(CompileArguments),
     /// Answer each row of a table of requests from a saved circuit, as CSV
     Score(ScoreArguments),
@@ -72,7 +76,7 @@ pub struct ModelArguments {
     pub query: Vec<String>,
 
     /// Observe this besides the program's evidence; of a network, also NAME=STATE
-    #[arg(short, long, value_name = "GOAL")]
+    #[arg(short, long, visible_alias = "given", value_name = "GOAL")]
     pub evidence: Vec<String>,
 
     /// Make this atom true, or with \+ false, whatever its causes; of a network, also NAME=STATE
@@ -292,8 +296,8 @@ pub struct ScoreArguments {
     pub keep: Vec<String>,
 
     /// Give natural logarithms
-    #[arg(long)]
-    pub log: bool,
+    #[arg(long, alias = "log")]
+    pub logs: bool,
 
     /// Add a column with the probability of the evidence and the observations
     #[arg(long)]

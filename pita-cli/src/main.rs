@@ -9,7 +9,6 @@ mod message;
 mod output;
 mod progress;
 mod session;
-mod size;
 mod stop;
 mod units;
 mod wording;
@@ -26,6 +25,7 @@ fn main() {
         Command::Bounds(model) => commands::bounds(&model),
         Command::Estimate(arguments) => commands::estimate(&arguments),
         Command::Sample(arguments) => commands::sample(&arguments),
+        Command::Mpe(model) => commands::mpe(&model),
         Command::Map(model) => commands::map(&model),
         Command::Abduce(model) => commands::abduce(&model),
         Command::Decide(model) => commands::decide(&model),

@@ -14,7 +14,7 @@ use crate::failure::{Failure, Result};
 use crate::input::{self, Sources};
 use crate::message::{self, Message};
 use crate::stop::{self, Stage};
-use crate::{output, progress, size, units, wording};
+use crate::{output, progress, units, wording};
 
 /// How many copies of the results' text there may be on the way to standard output.
 const COPIES: usize = 4;
@@ -30,6 +30,8 @@ pub struct Session<'a> {
     load_time: Duration,
     /// The work of all questions together.
     stats: Stats,
+    /// The name and the arity of each predicate that a table was given for.
+    filled: Vec<(Term, usize)>,
     warnings: Vec<Message>,
     /// How many of the model's warnings at run time are among those.
     noticed: usize,
@@ -46,6 +48,16 @@ impl<'a> Session<'a> {
 
     /// `amend` adds to the program what only one command takes.
     pub fn load_with(
+        arguments: &'a ModelArguments,
+        amend: impl FnOnce(Loader) -> Loader,
+    ) -> Result<Self> {
+        let mut session = Self::load_for_examples(arguments, amend)?;
+        session.warn_of_empty_inputs();
+        Ok(session)
+    }
+
+    /// [`Self::load_with`], where an input may get its facts from examples.
+    pub fn load_for_examples(
         arguments: &'a ModelArguments,
         amend: impl FnOnce(Loader) -> Loader,
     ) -> Result<Self> {
@@ -78,6 +90,7 @@ impl<'a> Session<'a> {
             slack: Duration::ZERO,
             load_time: Duration::ZERO,
             stats: Stats::default(),
+            filled: Vec::new(),
             warnings: Vec::new(),
             noticed: 0,
             printed: 0,
@@ -91,7 +104,7 @@ impl<'a> Session<'a> {
     }
 
     fn load_tables(&mut self) -> Result<()> {
-        let (mut given, mut filled) = (HashMap::new(), Vec::new());
+        let mut given = HashMap::new();
         for facts in &self.arguments.facts {
             let (table, name) = (facts.table(&self.arguments.csv), input::name(&facts.path));
             let loaded = self.model.load_table(&table, &name, input::open(&facts.path)?);
@@ -112,10 +125,14 @@ impl<'a> Session<'a> {
             if report.rows() == 0 {
                 self.warn(Message::warning(format!("{name} has no rows, so it adds no facts")));
             }
-            filled.push((Term::atom(&facts.name), report.columns().len()));
+            self.filled.push((Term::atom(&facts.name), report.columns().len()));
         }
+        Ok(())
+    }
+
+    fn warn_of_empty_inputs(&mut self) {
         let is_empty =
-            |&(name, arity): &(&str, usize)| !filled.contains(&(Term::atom(name), arity));
+            |&(name, arity): &(&str, usize)| !self.filled.contains(&(Term::atom(name), arity));
         let warning = |(name, arity)| {
             Message::warning(format!("the input `{name}/{arity}` has no facts, so it never holds"))
                 .with_help(format!("give them with `--facts {name}=TABLE`"))
@@ -123,7 +140,6 @@ impl<'a> Session<'a> {
         let warnings: Vec<Message> =
             self.model.needed_inputs().filter(is_empty).map(warning).collect();
         warnings.into_iter().for_each(|warning| self.warn(warning));
-        Ok(())
     }
 
     /// What is left of `--time`.
@@ -155,7 +171,7 @@ impl<'a> Session<'a> {
 
     /// Counts the text of a term that will be printed against `--memory`.
     pub fn will_print(&mut self, term: &Term) -> Result<()> {
-        self.printed = self.printed.saturating_add(size::of_text(term));
+        self.printed = self.printed.saturating_add(term.text_len());
         let memory = self.model.limits().memory;
         if self.printed <= memory / COPIES {
             return Ok(());

@@ -78,6 +78,19 @@ fn requests_are_read_as_in_a_file() -> Result<()> {
 }
 
 #[test]
+fn numbers_in_a_file_may_be_spelt_as_numpy_saves_them() -> Result<()> {
+    let mut model = load("t(_)::rain. t(_)::level(1); t(_)::level(2.5).");
+    let table = "rain;level\n1.000000000000000000e+00;2,5\n0E+00;2.5\n0,0;1\n0;1.0\n";
+    let examples = model.read_examples("days.csv", table.as_bytes())?;
+    let learned = model.learn(&examples)?;
+    assert_near(learned.parameters[0].value, 0.25, 1e-9);
+    assert_near(learned.parameters[2].value, 0.5, 1e-9);
+    let options = pita::Learning::new().prior(1e308);
+    assert_fails(model.learn_with(&examples, &options), ErrorKind::Argument, "from 0 to 1e100");
+    Ok(())
+}
+
+#[test]
 fn examples_have_gaps_and_weights() -> Result<()> {
     let mut model = load("t(_)::rain. t(_)::level(1); t(_)::level(2).");
     let days = Frame::new("days")

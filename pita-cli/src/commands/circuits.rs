@@ -67,7 +67,7 @@ pub fn score(arguments: &ScoreArguments) -> Result<()> {
     }
     let circuit = load(&arguments.circuit)?;
     let mut scoring = arguments.keep.iter().fold(Scoring::new(), Scoring::keep);
-    scoring = if arguments.log { scoring.logs() } else { scoring };
+    scoring = if arguments.logs { scoring.logs() } else { scoring };
     scoring = if arguments.likelihood { scoring.likelihood() } else { scoring };
     let (name, requests) = (input::name(&arguments.requests), input::open(&arguments.requests)?);
     let mut faulty = 0_u64;

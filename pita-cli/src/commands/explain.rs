@@ -1,9 +1,9 @@
-//! `pita explain`: the most probable explanations, or a graph.
+//! `pita explain` and `pita mpe`: the most probable explanations or world, or a graph.
 
 use pita::{Choice, Explanation};
 use serde_json::{Map, Value, json};
 
-use crate::arguments::{ExplainArguments, Graph};
+use crate::arguments::{ExplainArguments, Graph, ModelArguments};
 use crate::failure::Result;
 use crate::message::Message;
 use crate::output::{self, Cell, Table};
@@ -24,6 +24,31 @@ pub fn explain(arguments: &ExplainArguments) -> Result<()> {
         Some(graph) => draw(session, graph),
         None => list(session, arguments),
     }
+}
+
+pub fn mpe(arguments: &ModelArguments) -> Result<()> {
+    let mut session = Session::load(arguments)?;
+    session.advise_no_approximation();
+    let world = session.ask(|model| model.mpe([]))?;
+    will_print(&mut session, &world)?;
+    if !session.has_queries() && !session.has_evidence() {
+        let text = "the program has no query and no evidence, so no choice matters";
+        session
+            .warn(Message::warning(text).with_help("give what must hold with `--evidence GOAL`"));
+    }
+    // A world has no goal and no rank.
+    let rows = rows("", std::slice::from_ref(&world)).into_iter().map(|row| row[2..].to_vec());
+    session.finish(
+        || explanation_json(&world),
+        || Table::new(&TITLES[2..], rows).grouped_by(1).print(),
+    )
+}
+
+fn will_print(session: &mut Session<'_>, explanation: &Explanation) -> Result<()> {
+    explanation.choices.iter().try_for_each(|choice| {
+        let mut terms = choice.head.iter().chain(choice.bindings.iter().map(|(_, value)| value));
+        terms.try_for_each(|term| session.will_print(term))
+    })
 }
 
 fn draw(mut session: Session<'_>, graph: Graph) -> Result<()> {
@@ -51,11 +76,7 @@ fn list(mut session: Session<'_>, arguments: &ExplainArguments) -> Result<()> {
             true => model.best_proof(goal).map(Vec::from_iter),
             false => model.explain(goal, arguments.best.get()),
         })?;
-        for choice in explanations.iter().flat_map(|explanation| &explanation.choices) {
-            let mut terms =
-                choice.head.iter().chain(choice.bindings.iter().map(|(_, value)| value));
-            terms.try_for_each(|term| session.will_print(term))?;
-        }
+        explanations.iter().try_for_each(|explanation| will_print(session, explanation))?;
         Ok(explanations)
     })?;
     let object = |(goal, explanations): &(String, Vec<Explanation>)| {

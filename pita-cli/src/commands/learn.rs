@@ -16,7 +16,7 @@ use crate::{input, output, stop};
 pub fn learn(arguments: &LearnArguments) -> Result<()> {
     let is_piped = arguments.output.as_deref().is_some_and(input::is_standard);
     check(arguments, is_piped)?;
-    let mut session = Session::load_with(&arguments.model, Loader::learnable_networks)?;
+    let mut session = Session::load_for_examples(&arguments.model, Loader::learnable_networks)?;
     session.advise_no_approximation();
     let mut examples = Vec::new();
     for path in &arguments.examples {

@@ -15,7 +15,7 @@ pub use bounds::bounds;
 pub use check::check;
 pub use circuits::{compile, emit, score};
 pub use estimate::estimate;
-pub use explain::explain;
+pub use explain::{explain, mpe};
 pub use infer::infer;
 pub use learn::learn;
 use pita::Term;

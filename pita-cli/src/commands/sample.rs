@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use crate::arguments::SampleArguments;
 use crate::failure::Result;
 use crate::session::Session;
-use crate::{output, progress, size};
+use crate::{output, progress};
 
 pub fn sample(arguments: &SampleArguments) -> Result<()> {
     let mut session = Session::load(&arguments.draws.model)?;
@@ -35,7 +35,7 @@ pub fn sample(arguments: &SampleArguments) -> Result<()> {
     let drawn = session.ask(|model| {
         let memory = model.limits().memory;
         model.sample_each(sampling, |world| {
-            too_long = world.atoms.iter().find(|atom| size::of_text(atom) > memory).cloned();
+            too_long = world.atoms.iter().find(|atom| atom.text_len() > memory).cloned();
             if too_long.is_none() {
                 written = write_world(&mut out, world);
             }

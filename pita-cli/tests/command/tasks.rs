@@ -14,6 +14,16 @@ fn map_assigns_the_marked_clauses_or_the_queries() {
 }
 
 #[test]
+fn the_methods_of_a_model_are_commands_by_the_same_names() {
+    let text = "0.75::rain. 0.25::hose. wet :- rain ; hose.";
+    let world =
+        "0.5625\train\t0.75\t<stdin>:1\t\n0.5625\tno head of 0.25::hose.\t0.75\t<stdin>:1\t\n";
+    pipe(text, "mpe - --given wet").prints(world);
+    assert_eq!(pipe(text, "mpe - -e wet --json").json()["choices"][0]["head"], "rain");
+    pipe(text, "run - -q hose").prints("hose\t0.25\n");
+}
+
+#[test]
 fn abduce_and_decide_list_what_to_take() {
     let house =
         "abducible leak. 0.5::wet :- leak. never :- leak, \\+ leak. query(wet). query(never).";

@@ -62,6 +62,10 @@ impl Search<'_> {
         let components = Components::find(self.traces.len(), [TraceId::GOAL.0], successor);
         let looping = Sequence { proofs: Vec::new(), loops: Lineage::TRUE };
         let mut sequences = vec![looping; self.traces.len()];
+        // A round that changes a world makes some sequence end there, or gives it a row. Where an answer
+        // is undefined, so is whether anything changed, and only this count shows that nothing can.
+        let mut rounds_left: usize =
+            self.traces.iter().map(|own| 2 * (1 + own.lineages.len())).sum();
         loop {
             let changed = self.round(&components, &mut sequences)?;
             let goal = &sequences[TraceId::GOAL.index()];
@@ -75,9 +79,10 @@ impl Search<'_> {
                 [] => [false; 2],
                 _ => self.prune(&mut sequences, [open, unfinished])?,
             };
-            if !unfinished {
+            if !unfinished || rounds_left == 0 {
                 return Ok((sequences.swap_remove(TraceId::GOAL.index()), open));
             }
+            rounds_left -= 1;
         }
     }
 

@@ -52,7 +52,12 @@ impl Case<'_> {
         let judge = |((_, own), &truth): (&(_, Estimate), &f64)| {
             near(own.mean, truth, own.samples as f64 / 2.0)
         };
-        found.iter().zip(&expected.probabilities).try_for_each(judge)
+        found.iter().zip(&expected.probabilities).try_for_each(judge)?;
+        if expected.likelihood < 0.05 || asked[0] == asked[1] {
+            return Ok(());
+        }
+        let found = expected.settle(self.model.model.estimates(sampling(400).lazily()))?;
+        found.iter().flatten().zip(&expected.probabilities).try_for_each(judge)
     }
 }
 

@@ -28,8 +28,9 @@ impl Variant {
         let share = 1.0 / rng.usize(1..=3) as f64;
         for (line, written) in (1..).zip(text.lines()) {
             let clause = clauses.iter().find(|own| own.line == line && !own.annotations.is_empty());
-            let (heads, rest) =
-                written.split_at(written.find(":-").unwrap_or(written.len().max(1) - 1));
+            // The neck may stand in a comment that only the oracle reads.
+            let neck = written.find("/*? :-").or(written.find(":-"));
+            let (heads, rest) = written.split_at(neck.unwrap_or(written.len().max(1) - 1));
             let new = clause.filter(|_| rng.f64() < share).and_then(|own| rewrite(own, heads));
             lines.extend(new.as_ref().map(|_| line));
             let [own, other] = new.unwrap_or([heads; 2].map(str::to_owned));
