@@ -11,6 +11,7 @@ use crate::results;
 
 /// Advice names the methods of the Rust interface. Here they become Python's.
 const ADVICE: &[(&str, &str)] = &[
+    ("`Loader::learnable_networks`", "`learnable_networks=True`"),
     ("`Loader::max_memory`", "`limits=`"),
     ("`Model::estimates`", "`Model.estimates`"),
     ("`Model::remove_choice`", "`Model.remove_choice`"),
@@ -29,6 +30,11 @@ const ADVICE: &[(&str, &str)] = &[
     ("`Table::skip`", "`skip=`"),
     (", or decode it and call `Model::load_from`", ""),
     ("load the program from Rust with a closure for it", "give a function for it in `functions=`"),
+    ("`:- rust(distance(+, +, -), \"geo::distance\").`", "`distance(+, +, -)`"),
+    ("Rust function", "Python function"),
+    ("`Model::add`", "`Model.add`"),
+    ("print it from Rust", "print it from Python"),
+    ("handle its `Result` in Rust", "catch it in Python"),
 ];
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -139,6 +145,10 @@ fn of_error(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
 }
 
 fn remedy(error: &Error) -> String {
+    if error.message().starts_with("the program has no predicate") {
+        return "; one of the library must be named in `goals=` unless the program uses it"
+            .to_owned();
+    }
     let (Some(limit), Some(phase)) = (error.limit(), error.phase()) else { return String::new() };
     let mut advice = format!("; raise it with `model.limits = Limits({}=...)`", snake_case(limit));
     if phase == Phase::Compiling {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyFloat, PyList, PyString};
+use pyo3::types::{PyList, PyString};
 
 use crate::error::{Failure, Result};
 use crate::term;
@@ -65,7 +65,7 @@ fn objects(
     // A column repeats its names, which can share their text.
     let mut atoms: HashMap<String, pita::Term> = HashMap::new();
     let mut read = |value: &Bound<'_, PyAny>| -> Result<_> {
-        if value.is_none() || value.cast::<PyFloat>().is_ok_and(|float| float.value().is_nan()) {
+        if term::is_gap(value) {
             return Ok(None);
         }
         let Ok(text) = value.cast::<PyString>() else {

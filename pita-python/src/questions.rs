@@ -79,7 +79,7 @@ impl Reader {
     ) -> Result<Sampling<Loaded>> {
         let mut sampling = Sampling::new(*worlds).seed(*seed).given(self.observations(given)?);
         if let Some(goals) = goals {
-            sampling = sampling.goals(self.goals(goals)?);
+            sampling = sampling.goals(self.patterns(goals)?);
         }
         Ok(if *lazily { sampling.lazily() } else { sampling })
     }
@@ -87,7 +87,7 @@ impl Reader {
     /// The goals, with its instances in the place of each that has a variable.
     fn instances(&mut self, goals: &[Goal]) -> Result<Vec<pita::Goal<Loaded>>> {
         let mut all = Vec::new();
-        for goal in self.goals(goals)? {
+        for goal in self.patterns(goals)? {
             all.extend(self.model.instances(goal)?);
         }
         Ok(all)
@@ -106,7 +106,9 @@ impl Model {
 
     fn answers<'py>(&self, py: Python<'py>, goal: Goal, given: Given) -> Result<Vec<Object<'py>>> {
         let ((asked, answers), mut writer) = self.ask_terms(py, |reader| {
-            Ok((reader.goal(&goal)?, reader.on_query(&goal, &given, pita::Model::answers)?))
+            let (asked, given) = (reader.pattern(&goal)?, reader.observations(&given)?);
+            let query = given.into_iter().fold(asked.clone().into(), pita::Query::given);
+            Ok((asked, reader.model.answers(query)?))
         })?;
         writer.answers(&asked.into(), &answers)
     }
@@ -128,7 +130,7 @@ impl Model {
     }
 
     fn instances<'py>(&self, py: Python<'py>, goal: Goal) -> Result<Texts<'py>> {
-        self.list(py, |reader| reader.on_goal(&goal, pita::Model::instances))
+        self.list(py, |reader| reader.instances(&[goal]))
     }
 
     fn prepare(
@@ -217,7 +219,7 @@ impl Model {
 
     fn map<'py>(&self, py: Python<'py>, atoms: Vec<Goal>, given: Given) -> Result<Object<'py>> {
         let (best, mut writer) = self.ask_terms(py, |reader| {
-            let atoms = reader.goals(&atoms)?;
+            let atoms = reader.patterns(&atoms)?;
             reader.on_given(&given, |model, given| model.map(atoms, given))
         })?;
         writer.assignment(&best)

@@ -10,6 +10,7 @@ use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 use crate::error::{Failure, Result};
 use crate::facts::Key;
 use crate::goals::{Goal, Seen, with_state};
+use crate::term::is_gap;
 
 type Object<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
 
@@ -149,7 +150,9 @@ fn read_seen(circuit: &Circuit, values: &Bound<'_, PyAny>) -> Result<Vec<Option<
     for (key, value) in items {
         let key: Goal = key.extract()?;
         match with_text(&key, |name| circuit.observable(name)) {
-            Some(position) => seen[position] = truth(&value, &names[position])?,
+            Some(position) => {
+                mark(&mut seen[position], truth(&value, &names[position])?, &names[position])?
+            }
             None => observe_state(circuit, &key, &value, &mut seen)?,
         }
     }
@@ -164,18 +167,26 @@ fn observe_state(
     seen: &mut [Option<bool>],
 ) -> Result<()> {
     let unknown = |name: &str| unknown("observable", name, circuit.observable_names());
-    if state.is_none() || state.extract::<f64>().is_ok_and(f64::is_nan) {
+    if is_gap(state) {
         return with_text(variable, |name| {
             if circuit.takes_column(name) { Ok(()) } else { Err(unknown(name)) }
         });
     }
-    let Seen::State(state) = state.extract()? else { return Err(with_text(variable, unknown)) };
+    let Seen::Value(state) = state.extract()? else { return Err(with_text(variable, unknown)) };
     let name = match variable {
         Goal::Text(text) if text.ends_with([')', '\'']) => with_state(&text.parse()?, &state),
         Goal::Text(name) => with_state(&pita::Term::atom(name), &state),
         Goal::Term(term) => with_state(term, &state),
     };
-    seen[circuit.observable(&name).ok_or_else(|| unknown(&name))?] = Some(true);
+    mark(&mut seen[circuit.observable(&name).ok_or_else(|| unknown(&name))?], Some(true), &name)
+}
+
+/// Two keys may name one observable.
+fn mark(seen: &mut Option<bool>, value: Option<bool>, name: &str) -> Result<()> {
+    if seen.zip(value).is_some_and(|(old, new)| old != new) {
+        return Err(Failure::data(format!("`{name}` is seen both as true and as false")));
+    }
+    *seen = value.or(*seen);
     Ok(())
 }
 
@@ -187,11 +198,10 @@ fn with_text<T>(goal: &Goal, work: impl FnOnce(&str) -> T) -> T {
 }
 
 fn truth(value: &Bound<'_, PyAny>, name: &str) -> Result<Option<bool>> {
-    if value.is_none() {
-        return Ok(None);
-    }
     let number = match value.extract::<bool>() {
+        _ if value.is_none() => return Ok(None),
         Ok(holds) => return Ok(Some(holds)),
+        Err(_) if is_gap(value) => return Ok(None),
         Err(_) => value.extract().ok(),
     };
     match number.and_then(truth_of_number) {

@@ -4,7 +4,7 @@ use pita::TermView;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyFloat, PyList, PyString, PyTuple};
+use pyo3::types::{PyBytes, PyFloat, PyInt, PyList, PyString, PyTuple};
 
 use crate::error::{Failure, Result};
 use crate::wire;
@@ -109,6 +109,16 @@ fn too_large() -> Failure {
     Failure::limit("this term is too large to write out")
 }
 
+/// Whether a value says that nothing is known: `None`, NaN, or the `NA` of pandas.
+pub fn is_gap(value: &Bound<'_, PyAny>) -> bool {
+    if value.is_instance_of::<PyString>() || value.is_instance_of::<PyInt>() {
+        return false;
+    }
+    value.is_none()
+        || value.extract::<f64>().is_ok_and(f64::is_nan)
+        || value.get_type().name().is_ok_and(|name| name == "NAType")
+}
+
 pub fn from_value(value: &Bound<'_, PyAny>) -> Result<pita::Term> {
     from_nested(value, 0, &mut 0)
 }
@@ -150,7 +160,9 @@ fn from_scalar(value: &Bound<'_, PyAny>) -> Result<pita::Term> {
     if value.is_instance(&numbers.getattr("Integral")?)? {
         return Err(Failure::data("an integer of a term must fit in 64 bits"));
     }
-    if value.is_instance(&numbers.getattr("Real")?)? {
+    // A `Decimal` is a number, but does not count as real.
+    let is_complex = value.is_instance(&numbers.getattr("Complex")?)?;
+    if value.is_instance(&numbers.getattr(if is_complex { "Real" } else { "Number" })?)? {
         return Ok(value.extract::<f64>()?.into());
     }
     let class = value.get_type().name()?;

@@ -119,6 +119,7 @@ def test_errors_name_the_row(circuit, params):
         (lambda own: own.prob({"cloudy": 2}), "2 of `cloudy` is not between"),
         (lambda own: own.prob({"clody": 0.5}), "no parameter `clody`; it has cloudy, timer"),
         (lambda own: own.prob(seen={"sky": "red"}), r"no observable `sky\(red\)`"),
+        (lambda own: own.prob(seen={"sky": "blue", "sky(blue)": 0}), "both as true and as false"),
         (lambda own: own.prob(seen={"wet": "no"}), "not as 'no'"),
         (lambda own: own.evaluate_batch([[0.5] * 3]), r"shape \(1, 3\), but needs \(rows, 2\)"),
         (
@@ -129,7 +130,7 @@ def test_errors_name_the_row(circuit, params):
         (lambda own: own.score({"Wet": [True]}), 'is "wet" meant.*`keep=`'),
         (lambda own: own.score({"wet": [True]}, keep="id"), "no column 'id' to keep"),
         (lambda own: own.score({"rain": [True]}, keep="rain"), "two columns titled 'rain'"),
-        (lambda own: own.score({"wet": [True], "cloudy": [0.5] * 2}), "has 1 values for 2 rows"),
+        (lambda own: own.score({"wet": [True], "cloudy": [0.5] * 2}), "differ in length"),
         (lambda own: own.score(pl.DataFrame({"timer": [NAN]})), 'row 0: "NaN" in column "timer"'),
         (lambda own: Circuit.from_bytes(own.to_bytes()[:-1]), "cut short"),
     ],

@@ -24,6 +24,7 @@ def test_the_packages_own_example_holds():
 
 def test_all_that_is_public_has_a_docstring():
     classes = [getattr(pita, name) for name in pita.__all__]
+    classes = [own for own in classes if isinstance(own, type)]
     members = [
         getattr(own, name)
         for own in (pita.Model, pita.Circuit, pita.Term, pita.Param, pita.Shard)

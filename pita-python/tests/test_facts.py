@@ -1,5 +1,6 @@
 import copy
 import datetime
+import decimal
 import gzip
 import pickle
 from pathlib import Path
@@ -74,8 +75,8 @@ def test_facts_from_each_library(library):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"p": [0.5, None, 1.0]}, 'row 1: the gap in column "p"'),
-        ({"to": ["b", "c", None]}, 'row 2: the gap in column "to"'),
+        ({"p": [0.5, None, 1.0]}, 'row 1: the null in column "p"'),
+        ({"to": ["b", "c", None]}, 'row 2: the null in column "to"'),
         ({"p": [0.5, 0.5, 1.5]}, "row 2: .* is not between 0 and 1"),
         ({"to": [datetime.date(2020, 1, 1)] * 3}, 'row 0: in column "to", a `date` is no term'),
         ({"p": [0.5] * 3, "prob": [0.5] * 3}, "say which with `probability=`"),
@@ -85,6 +86,13 @@ def test_a_faulty_table_adds_nothing(paths, library, change, words):
     with pytest.raises(pita.DataError, match=words):
         paths.load_table("edge", library(EDGES | change))
     assert paths.prob("edge(_, _)") == 0
+
+
+@pytest.mark.parametrize("library", [dict, pd.DataFrame, pl.DataFrame, pa.table])
+def test_columns_are_picked_by_name(library):
+    day, half = datetime.date(2020, 1, 1), decimal.Decimal("0.5")
+    table = library({"to": ["b"], "when": [day], "open": [half], "From": ["a"]})
+    assert Model(PATHS, facts={"open::edge(from, to)": table}).prob("path(a, b)") == 0.5
 
 
 def test_facts_from_files(paths, tmp_path):

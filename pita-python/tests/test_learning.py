@@ -18,7 +18,7 @@ COLUMNS = {"rain": [None, True, False], "wet": [True, False, None], "weight": [3
         COLUMNS,
         pd.DataFrame(COLUMNS),
         pl.DataFrame(COLUMNS),
-        [{"wet": 1, "weight": 3}, {"rain": 1, "wet": 0, "weight": 1}, {"rain": 0, "weight": 4}],
+        [{"wet": 1, "weight": 3}, {"rain": 1, "wet": 0}, {"rain": 0, "weight": 4}],
         [Example("wet", weight=3), Example({"rain": True, "wet": False}), *[["\\+ rain"]] * 4],
     ],
 )
@@ -36,6 +36,7 @@ def test_files_in_and_out(tmp_path):
     model.learn(tmp_path / "seen.pl", prior=1, restarts=2, seed=5, threads=2)
     model.save_program(tmp_path / "learned.pl")
     assert (tmp_path / "learned.pl").read_text() == model.program_text()
+    assert "evidence" not in model.program_text()
     assert Model.from_file(tmp_path / "learned.pl").prob("wet") == approx(0.5 * 2 / 3)
 
 

@@ -34,7 +34,8 @@ def test_the_programs_queries(lawn):
         Term("wet"),
         {"wet": True, "sprinkler": None},
         {"wet": np.True_, "sky": "blue", "sprinkler": math.nan},
-        pd.Series({"wet": True}),
+        pd.Series({"wet": 1, "rain": np.nan}),
+        {"wet": 1, "rain": pd.NA, "sky": np.float32("nan")},
     ],
 )
 def test_evidence_in_each_form(lawn, given):
@@ -73,11 +74,41 @@ def test_loading_options(tmp_path):
     assert Model(halves, dialect="problog").run() == {"half(2.0)": 1}
 
 
-def test_networks_check_their_states():
+@pytest.mark.parametrize(
+    "given",
+    [{"Cough": "TRUE"}, {"Cough": True}, "Cough=TRUE", "Cough!=FALSE", Term("Cough", "TRUE")],
+)
+def test_a_networks_states_in_each_form(given):
     model = Model(NETWORK)
-    assert model.prob("'Smoke'(yes)", {"Cough": "TRUE"}) == approx(0.5)
-    with pytest.raises(pita.ProgramError, match="ys"):
-        model.prob("'Cough'('TRUE')", {"Smoke": "ys"})
+    assert model.prob("Smoke=yes", given) == approx(0.5)
+    assert model.prob("Smoke=yes", do=given) == approx(0.2)
+    assert [own.probability for own in model.answers("Smoke", given)] == approx([0.5, 0.5])
+    assert model.prepare("Smoke=yes", observe="Cough").prob(seen={"Cough": "TRUE"}) == approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"Cough": "TRU"},
+        "Cough=TRU",
+        "'Cough'(TRUE)",
+        "'Cough'(Ture)",
+        ~Term("Cough", True),
+        "Smoke",
+    ],
+)
+def test_a_misspelt_state_is_never_passed_over(given):
+    for arguments in ({"given": given}, {"do": given}):
+        with pytest.raises(pita.Error):
+            Model(NETWORK).prob("Smoke=yes", **arguments)
+
+
+def test_a_value_is_set_only_where_that_unsets_the_others():
+    text = "0.5::sky(grey); 0.5::sky(blue). 0.5::rain :- sky(grey)."
+    with pytest.raises(pita.DataError, match=r"variable\(sky/1\)"):
+        Model(text).prob("rain", do={"sky": "blue"})
+    assert Model(f":- variable(sky/1). {text}").prob("rain", do={"sky": "blue"}) == 0
+    assert Model(text).prob("sky(grey)", do={"rain": 1}) == 0.5
 
 
 def test_approximations(lawn):

@@ -57,6 +57,15 @@ def test_ctrl_c_stops_a_batch():
     assert circuit.prob([0.0]) == 0
 
 
+def test_an_interrupted_table_adds_nothing():
+    model = Model("a.", inputs="day/1", queries="day(_)")
+    model.on_progress(lambda _: press_ctrl_c())
+    with pytest.raises(KeyboardInterrupt):
+        model.load_table("day", {"day": np.arange(2_000_000)})
+    model.on_progress(None)
+    assert model.run() == {}
+
+
 def test_a_listener_hears_progress_and_may_stop_it(endless):
     class EnoughError(Exception):
         pass

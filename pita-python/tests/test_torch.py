@@ -30,3 +30,12 @@ def test_it_trains_as_a_module(circuit):
         optimiser.step()
     assert network(logits).dtype == torch.float32
     assert network(logits).item() == pytest.approx(0.8, abs=1e-4)
+
+
+def test_transformations(circuit):
+    function, params = pita.torch.function(circuit), torch.tensor([[0.25, 0.5]] * 3).double()
+    slopes = torch.vmap(torch.func.grad(lambda own, seen: function(own, seen)[0]))(params, SEEN)
+    wanted = circuit.gradient_batch(params.numpy(), SEEN.numpy())[1]
+    np.testing.assert_allclose(slopes, wanted, atol=1e-12)
+    with pytest.raises(NotImplementedError, match="first derivatives only"):
+        torch.autograd.functional.hessian(lambda own: function(own, SEEN[0])[0], params[0])

@@ -136,6 +136,12 @@ impl Controls {
         Self { cancelled: Arc::default(), ..self.clone() }
     }
 
+    /// A budget for reading a table, which the listener and the canceller reach, and no time limit.
+    #[cfg(feature = "csv")]
+    pub fn for_loading(&self) -> Budget {
+        Budget::new(Self { limits: Limits { time: None, ..self.limits }, ..self.clone() })
+    }
+
     pub fn canceller(&self) -> Canceller {
         Canceller(Arc::clone(&self.cancelled))
     }

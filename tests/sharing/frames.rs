@@ -30,7 +30,7 @@ fn a_faulty_frame_adds_nothing() {
     let mut model = load(":- input(fit/1).");
     let names = || Frame::new("crew").terms("name", terms(["ada", "bo"]));
     let cases = [
-        (names().numbers("p", [Some(0.5), None]), "crew, row 1: the gap in column \"p\""),
+        (names().numbers("p", [Some(0.5), None]), "crew, row 1: the null in column \"p\""),
         (
             names().numbers("p", [Some(0.5), Some(f64::NAN)]),
             "\"NaN\" in column \"p\" is not a prob",
@@ -104,5 +104,39 @@ fn examples_have_gaps_and_weights() -> Result<()> {
     }
     let faulty = Frame::new("days").terms("level", terms([1, 3]));
     assert_fails(model.frame_examples(&faulty), ErrorKind::Load, "days, row 1: \"3\" in column");
+    Ok(())
+}
+
+#[test]
+fn the_facts_of_examples_and_the_states_of_requests_keep_their_types() -> Result<()> {
+    let mut model =
+        load(":- input(zip/1). t(0.5)::sick :- zip('10115'). t(0.5)::sick :- zip(10115).");
+    let zips = [Some("10115".into()), Some(10115.into())];
+    let people =
+        Frame::new("people").terms("zip", zips.clone()).truths("sick", [Some(true), Some(false)]);
+    let examples = model.frame_examples(&people)?;
+    let values: Vec<f64> = model.learn(&examples)?.parameters.iter().map(|own| own.value).collect();
+    assert_eq!(values, [1.0, 0.0]);
+
+    let mut model = load("0.25::zip('10115'); 0.75::zip(10115).");
+    let states = model.instances(model.goal("zip(_)")?)?;
+    let circuit = model.prepare_all([], states)?;
+    let (requests, mut out) =
+        (circuit.requests(&Frame::new("people").terms("zip", zips))?, [0.0; 2]);
+    circuit.evaluator().evaluate_batch(requests.batch().likelihood(), &mut out)?;
+    assert_eq!(out, [0.25, 0.75]);
+    assert_eq!(model.observation("zip", &10115.into())?.unwrap().to_string(), "zip(10115)");
+    Ok(())
+}
+
+#[test]
+fn whole_floats_are_doubted_and_a_cancelled_table_adds_nothing() -> Result<()> {
+    let mut model = load(":- input(day/1).");
+    let days = Frame::new("days").numbers("day", (0..10_000).map(|day| Some(day.into())));
+    model.canceller().cancel();
+    assert_fails(model.load_frame(&Table::new("day"), &days), ErrorKind::Cancelled, "cancelled");
+    assert_eq!(model.prob(model.goal("day(_)")?)?, 0.0);
+    let report = model.load_frame(&Table::new("day"), &days)?;
+    assert!(report.warnings().any(|own| own.contains("1.0 is not the integer 1")));
     Ok(())
 }

@@ -169,6 +169,10 @@ fn a_goal_that_would_not_mean_what_it_says_is_refused() {
         probability (Rain) { table 0.25, 0.75; }";
     let loader = || text(COINS).text("rain.bif", network);
     assert!(only_error(&loader().goal("Rain=yes")).message().contains("write `'Rain'(yes)`"));
+    let model = loader().load().unwrap();
+    assert_eq!(model.goal("Rain != yes").unwrap().to_string(), "\\+'Rain'(yes)");
+    let misspelt = pita::Term::compound("\\+", [pita::Term::compound("Rain", ["ys"])]);
+    assert!(model.goal_of(misspelt).unwrap_err().message().contains("has no state `ys`"));
     let mut model = loader().goal("_").load().unwrap();
     for (goal, cause) in [
         ("Rain=yes", "write `'Rain'(yes)`"),

@@ -49,6 +49,12 @@ impl Checker<'_> {
     }
 
     fn list(&mut self, clause: &Sentence, operators: &Operators, lines: &mut Vec<String>) {
+        // It says nothing, and is how a loader has a goal checked.
+        if let Some(("evidence", &[_, value])) = self.text.terms.parts(clause.term)
+            && matches!(self.text.terms.parts(value), Some(("none", [])))
+        {
+            return;
+        }
         let keyed = self.key_of(clause.term);
         let (terms, names) = (&self.text.terms, &clause.names);
         let arguments: Vec<Var> = match keyed {

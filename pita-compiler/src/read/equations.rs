@@ -93,11 +93,19 @@ impl Variables {
         let (terms, mut parts) = (&text.terms, vec![goal.term]);
         while let Some(part) = parts.pop() {
             parts.extend_from_slice(terms.args(part));
-            if let Some((predicate, &[value])) = terms.parts(part)
-                && let Some(message) = self.unknown_state(predicate, value, text)
+            let Some((predicate, &[value])) = terms.parts(part) else { continue };
+            let message = match terms
+                .var(value)
+                .map(|var| terms.symbols.text(goal.names[var.index()]))
             {
-                mistakes.push(Diagnostic::error(terms.span(value), message));
-            }
+                Some(name) => self.has_state(predicate, name).then(|| {
+                    format!(
+                        "without quotes `{name}` matches every state; write `'{name}'` for that one"
+                    )
+                }),
+                None => self.unknown_state(predicate, value, text),
+            };
+            mistakes.extend(message.map(|message| Diagnostic::error(terms.span(value), message)));
         }
         mistakes
     }

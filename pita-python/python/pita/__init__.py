@@ -13,8 +13,10 @@ A `Model` answers questions, and prepares a `Circuit` for those that are asked m
 
 import importlib
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from . import _native
+from ._arguments import Given, Goal
 from ._circuit import Circuit
 from ._examples import Example, Shard
 from ._model import Model
@@ -45,6 +47,7 @@ from .results import (
     Progress,
     Stats,
     Strategy,
+    Value,
 )
 
 __version__: str = _native.VERSION
@@ -65,6 +68,8 @@ __all__ = [
     "Explanation",
     "Explanations",
     "FunctionError",
+    "Given",
+    "Goal",
     "ImpossibleEvidenceError",
     "Learned",
     "LimitError",
@@ -79,6 +84,7 @@ __all__ = [
     "Stats",
     "Strategy",
     "Term",
+    "Value",
 ]
 
 # Pickles name a class by its module, and must outlive the private ones.
@@ -86,8 +92,14 @@ for _class in (Circuit, Example, Limits, Model, Shard):
     _class.__module__ = __name__
 
 
-def __getattr__(name: str) -> ModuleType:
-    """The modules that need other libraries are imported at their first use."""
-    if name in ("dask", "jax", "torch"):
-        return importlib.import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if TYPE_CHECKING:
+    from . import dask as dask
+    from . import jax as jax
+    from . import torch as torch
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        """The modules that need other libraries are imported at their first use."""
+        if name in ("dask", "jax", "torch"):
+            return importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

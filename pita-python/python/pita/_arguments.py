@@ -1,9 +1,9 @@
 """Arguments in the many forms that users give, as the one form that the native half takes."""
 
-import math
 import operator
+import re
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 from ._native import Param, Term
 from .errors import DataError
@@ -20,15 +20,13 @@ Observation: TypeAlias = tuple[Goal, object, bool]
 
 def listed(items: object) -> list[Any]:
     """One goal, name or parameter stands for a list of it."""
+    if items is None:
+        return []
     if isinstance(items, str) or not isinstance(items, Iterable):
         return [items]
     if hasattr(items, "items"):
         raise TypeError(f"expected a list, not a `{type(items).__name__}`")
     return list(items)
-
-
-def is_gap(value: object) -> bool:
-    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def observations(given: Given | None, do: Given | None = None) -> list[Observation]:
@@ -42,11 +40,11 @@ def _observations(given: Any, is_forced: bool) -> list[Observation]:
         return [(goal, True, is_forced) for goal in given]
     # A row of pandas is no `Mapping`, and would iterate over its values.
     if hasattr(given, "items"):
-        return [(goal, seen, is_forced) for goal, seen in given.items() if not is_gap(seen)]
+        return [(goal, seen, is_forced) for goal, seen in given.items()]
     return [(goal, True, is_forced) for goal in listed(given)]
 
 
-def count(name: str, value: int, bits: int = 64) -> int:
+def count(name: str, value: SupportsIndex, bits: int = 64) -> int:
     """A whole number that Rust can take."""
     try:
         number = operator.index(value)
@@ -55,6 +53,17 @@ def count(name: str, value: int, bits: int = 64) -> int:
     if not 0 <= number < 1 << bits:
         raise DataError(f"`{name}` must be from 0 to {(1 << bits) - 1}, and not {number}")
     return number
+
+
+def table_name(name: str) -> tuple[str, list[str] | None, str | None]:
+    """The predicate, any titles of its arguments, and any of its probabilities."""
+    form = isinstance(name, str) and re.fullmatch(r"(?:(.+?)::)?([^(]+)(?:\((.+)\))?", name.strip())
+    if not form:
+        return name, None, None
+    probability, indicator, titles = form.groups()
+    columns = None if titles is None else [title.strip() for title in titles.split(",")]
+    indicator = indicator.strip() if columns is None else f"{indicator.strip()}/{len(columns)}"
+    return indicator, columns, probability and probability.strip()
 
 
 def predicate(indicator: str) -> tuple[str, int | None]:

@@ -55,6 +55,12 @@ class Options:
     threads: int = 1
     params: Key | Iterable[Key] | None = None
 
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Options":
+        for name in sorted(options.keys() - cls.__dataclass_fields__.keys()):
+            raise TypeError(f"learning has no option {name!r}")
+        return cls(**options).checked()
+
     def checked(self) -> "Options":
         return Options(
             prior=float(self.prior),
@@ -75,7 +81,10 @@ def read(model: "Model", examples: Any, name: str = "examples") -> _native.Examp
     rows: list[Any] = [examples] if isinstance(examples, Example) else list(examples)
     if rows and all(isinstance(row, Mapping) for row in rows):
         titles = dict.fromkeys(title for row in rows for title in row)
-        table = {title: [row.get(title) for row in rows] for title in titles}
+        table = {
+            title: [row.get(title, 1 if title == "weight" else None) for row in rows]
+            for title in titles
+        }
         return native.read_examples(rows_of(table, name, memory))
     each = (row if isinstance(row, Example) else Example(row) for row in rows)
     return native.list_examples([example._listed() for example in each])

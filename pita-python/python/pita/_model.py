@@ -1,13 +1,14 @@
 """The model: a program with its facts, ready for questions."""
 
 import os
+import secrets
 import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
-from typing import Any, Literal, Self, TypedDict, Unpack
+from typing import Any, Literal, Self, SupportsFloat, TypedDict, Unpack
 
 from . import _examples, _native
-from ._arguments import Given, Goal, Goals, Key, count, listed, observations, predicate
+from ._arguments import Given, Goal, Goals, Key, count, listed, observations, predicate, table_name
 from ._circuit import Circuit
 from ._native import Param, Term
 from ._program import Functions, Hooks, Limits, Program, StrPath, read_file
@@ -28,7 +29,7 @@ from .results import (
     Strategy,
 )
 
-Heads = Mapping[str, float] | Mapping[Term, float] | Iterable[tuple[Goal, float]]
+Heads = Mapping[Any, SupportsFloat] | Iterable[tuple[Goal, SupportsFloat]]
 
 
 class LoadOptions(TypedDict, total=False):
@@ -53,7 +54,7 @@ class Model:
     conditioned on the program's evidence. Many also take:
 
     - `given`: goals that hold, or a mapping from goals to `True`, `False` or `None` for unknown.
-      Any other value is one more argument, so `{"sky": "blue"}` is `sky(blue)`.
+      A mapping is read as a row of a table, so `{"sky": "blue"}` is `sky(blue)`.
     - `do`: interventions, in the same forms.
 
     A model keeps what it derives, so a question costs only what earlier ones and later changes have
@@ -79,12 +80,14 @@ class Model:
         if not isinstance(text, str):
             advice = "; a file goes to `Model.from_file`" if isinstance(text, os.PathLike) else ""
             raise TypeError(f"a program is a str, not a `{type(text).__name__}`{advice}")
+        if text.endswith((".pl", ".bif", ".gz")) and "\n" not in text and "%" not in text:
+            raise DataError(f"{text!r} looks like the name of a file, which goes to `from_file`")
         self._read(text, [], options)
 
     @classmethod
     def from_file(cls, path: StrPath, *more: StrPath, **options: Unpack[LoadOptions]) -> Self:
         """Reads one program from these files, which may be packed as `.gz`. See `Model`."""
-        model, memory = cls.__new__(cls), options.get("limits", Limits()).memory
+        model, memory = cls.__new__(cls), _checked(options.get("limits", Limits())).memory
         model._read(None, [read_file(own, memory) for own in (path, *more)], options)
         return model
 
@@ -97,7 +100,7 @@ class Model:
         for signature, function in functions.items():
             if not isinstance(signature, str) or not callable(function):
                 raise TypeError(f"`functions` needs a signature and a function at {signature!r}")
-        inputs = [*listed(options.get("inputs", ())), *facts]
+        inputs = [*listed(options.get("inputs")), *(table_name(name)[0] for name in facts)]
         includes = options.get("includes", True)
         program = Program(
             text=text,
@@ -120,7 +123,7 @@ class Model:
     def _load(self, program: Program, functions: Iterable[Any], limits: Limits) -> None:
         self._program, self._functions, self._hooks = program, Functions(functions), Hooks()
         borrowed = weakref.ref(self._functions), self._hooks.borrowed()
-        self._core = _native.load(program, count("memory", limits.memory), *borrowed)
+        self._core = _native.load(program, _checked(limits).memory, *borrowed)
         self.limits = limits
 
     # Copies
@@ -130,7 +133,7 @@ class Model:
         return self._beside(self._core.copy)
 
     def fresh(self) -> Self:
-        """A model of the same program as it was loaded, with the same limits and listener."""
+        """One of the same program, limits and listener, with no added facts, not even `facts=`."""
         return self._beside(self._core.fresh)
 
     def _beside(self, make: Callable[[weakref.ref[Hooks]], _native.Model]) -> Self:
@@ -177,8 +180,7 @@ class Model:
 
     @limits.setter
     def limits(self, limits: Limits) -> None:
-        memory, rows = count("memory", limits.memory), count("rows", limits.rows)
-        self._core.set_limits(limits.time, memory, rows)
+        self._core.set_limits(_checked(limits).time, limits.memory, limits.rows)
         self._limits = limits
 
     def cancel(self) -> None:
@@ -218,7 +220,7 @@ class Model:
 
     # Facts and probabilities
 
-    def add(self, fact: Goal, probability: float) -> Param:
+    def add(self, fact: Goal, probability: SupportsFloat) -> Param:
         """Adds a fact of an input that holds with this probability, independently of all others."""
         return self._core.add_choice([(fact, probability)], False)[0]
 
@@ -258,7 +260,8 @@ class Model:
         or `probability`, has their probabilities. Returns each row's parameter, if it has one.
 
         Args:
-            name: The predicate, as `"edge"` or `"edge/2"`.
+            name: The predicate, as `"edge"` or `"edge/2"`, or with the titles of its columns, as
+                `"edge(from, to)"` or `"cost::edge(from, to)"`. Without titles, they count in order.
             table: One of pandas, Polars or Arrow, a mapping of columns, or the path of a CSV file.
             columns: The titles of the arguments' columns. Others are then ignored.
             probability: The title of the probabilities' column.
@@ -273,9 +276,12 @@ class Model:
         for mark in (separator, decimal):
             if mark is not None and len(mark) != 1:
                 raise DataError(f"a separator or a decimal mark is one character, not {mark!r}")
+        name, titles, chance = table_name(name)
+        titles = titles if columns is None else [str(title) for title in listed(columns)]
+        probability = chance if probability is None else probability
         options = {
             "predicate": predicate(name),
-            "columns": None if columns is None else [str(title) for title in listed(columns)],
+            "columns": titles,
             "probability": None if probability is None else str(probability),
             "certain": bool(certain),
             "atoms": [str(title) for title in listed(atoms)],
@@ -285,7 +291,7 @@ class Model:
             "separator": separator,
             "decimal": decimal,
         }
-        rows = rows_of(table, f"the table of {name}", self._limits.memory)
+        rows = rows_of(table, f"the table of {name}", self._limits.memory, titles)
         return self._core.load_table(options, rows)
 
     def remove(self, fact: Goal | Param) -> bool:
@@ -305,7 +311,7 @@ class Model:
         """The value of a parameter, which may be given by its name or its fact."""
         return self._core.get(param)
 
-    def set(self, param: Key, probability: float) -> None:
+    def set(self, param: Key, probability: SupportsFloat) -> None:
         """Changes a probability. Nothing is derived or compiled again."""
         self._core.set_all([param], [probability])
 
@@ -398,13 +404,13 @@ class Model:
         *,
         do: Given | None = None,
         samples: int = 100_000,
-        seed: int = 0,
+        seed: int | None = 0,
     ) -> Estimate:
         """Estimates `prob` from sampled worlds, less those that contradict the evidence.
 
         For rare evidence, or a program that cannot be grounded, use `estimates`.
         """
-        counts = count("samples", samples), count("seed", seed)
+        counts = count("samples", samples), _seed(seed)
         return self._core.estimate(goal, observations(given, do), *counts)
 
     def estimates(
@@ -414,7 +420,7 @@ class Model:
         *,
         do: Given | None = None,
         samples: int = 100_000,
-        seed: int = 0,
+        seed: int | None = 0,
         lazily: bool = False,
     ) -> dict[str, Estimate]:
         """Estimates the probability of each instance of the goals, from worlds as `sample` has."""
@@ -427,13 +433,14 @@ class Model:
         given: Given | None = None,
         *,
         do: Given | None = None,
-        seed: int = 0,
+        seed: int | None = 0,
         lazily: bool = False,
     ) -> list[list[str]]:
         """Draws worlds given the evidence, and lists for each the instances of goals that hold.
 
-        Without goals it takes the program's queries. The same seed gives the same worlds. `lazily`
-        runs the program once for each world, and does not first try to ground it.
+        Without goals it takes the program's queries. The same seed gives the same worlds, and
+        `None` new ones. `lazily` runs the program once for each world, and does not first try to
+        ground it.
         """
         return self._core.sample(_draws(samples, goals, given, do, seed, lazily))
 
@@ -525,7 +532,7 @@ class Model:
 
         For each pass, `exchange` takes a request for each shard and gives what each one answers.
         """
-        checked = _examples.Options(**options).checked()
+        checked = _examples.Options.of(options)
         return self._core.learn_from_shards(
             count("shards", shards, bits=20), checked, lambda requests: list(exchange(requests))
         )
@@ -539,6 +546,16 @@ class Model:
         self._core.save_program(path)
 
 
+def _checked(limits: Limits) -> Limits:
+    if not isinstance(limits, Limits):
+        raise TypeError(f"limits are a `pita.Limits`, not a `{type(limits).__name__}`")
+    return limits
+
+
+def _seed(seed: int | None) -> int:
+    return secrets.randbits(64) if seed is None else count("seed", seed)
+
+
 def _pairs(heads: Any) -> list[tuple[Goal, float]]:
     pairs = heads.items() if hasattr(heads, "items") else heads
     return [(fact, probability) for fact, probability in pairs]
@@ -549,8 +566,8 @@ def _draws(
     goals: Goals | None,
     given: Given | None,
     do: Given | None,
-    seed: int,
+    seed: int | None,
     lazily: bool,
 ) -> "_native._Draws":
     own = None if goals is None else listed(goals)
-    return count("samples", samples), own, observations(given, do), count("seed", seed), lazily
+    return count("samples", samples), own, observations(given, do), _seed(seed), lazily

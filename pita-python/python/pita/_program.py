@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ._arguments import count
 from .errors import DataError, LimitError
 
 StrPath: TypeAlias = str | os.PathLike[str]
@@ -24,6 +25,13 @@ class Limits:
     """In bytes, estimated. It also limits loading, and the text of the results."""
     rows: int = 20_000_000
     """Calls, answers and new terms derived."""
+
+    def __post_init__(self) -> None:
+        for name in ("memory", "rows"):
+            # Large counts are often written as `1e9`.
+            value = getattr(self, name)
+            is_whole = isinstance(value, float) and value.is_integer()
+            object.__setattr__(self, name, count(name, int(value) if is_whole else value))
 
 
 @dataclass(frozen=True)

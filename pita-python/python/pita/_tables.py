@@ -1,5 +1,6 @@
 """Tables of pandas, Polars and Arrow, and mappings of columns, as the native half's `Frame`."""
 
+import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -25,7 +26,10 @@ class Table:
         self._frame: Any = None
         if isinstance(table, Mapping):
             self._columns = {title: _sized(title, values) for title, values in table.items()}
-            self.rows = max(map(len, self._columns.values()), default=0)
+            lengths = {title: len(values) for title, values in self._columns.items()}
+            self.rows = max(lengths.values(), default=0)
+            if len(set(lengths.values())) > 1:
+                raise DataError(f"the columns differ in length: {lengths}")
         else:
             self._frame = _narwhals(table)
             self._columns = dict(zip(self._frame.columns, self._frame.iter_columns(), strict=True))
@@ -37,6 +41,14 @@ class Table:
         titles = filter(is_wanted, self.titles) if is_wanted else self.titles
         columns = [read(str(title), self._columns[title]) for title in titles]
         return _native.Frame(name, self.rows, columns)
+
+    def may_hold_numbers(self, title: Any) -> bool:
+        """Whether a column's first value is a number or text, or it has none."""
+        values = self._columns[title]
+        values = values if self._frame is None else values.drop_nulls().head(1).to_list()
+        first = next((value for value in values if value is not None), 0)
+        first = first.as_py() if hasattr(first, "as_py") else first
+        return first is None or isinstance(first, str | numbers.Number)
 
     def like(self, kept: Sequence[Any], new: Mapping[str, NDArray[np.float64]]) -> Any:
         """A table of the same library and rows, with some of these columns and then new ones."""
@@ -60,11 +72,25 @@ def is_table(value: object) -> bool:
     return hasattr(type(value), "columns")
 
 
-def rows_of(table: Any, name: str, memory: int) -> _native.Frame | tuple[str, bytes]:
-    """A table in memory, which messages call `name`, or that of a file."""
+def rows_of(
+    table: Any, name: str, memory: int, arguments: Sequence[str] | None = None
+) -> _native.Frame | tuple[str, bytes]:
+    """A table in memory, which messages call `name`, or that of a file.
+
+    If the columns of the `arguments` are known, another matters only if it may have probabilities.
+    """
     if isinstance(table, str | os.PathLike):
         return read_file(table, memory)
-    return Table(table).frame(name)
+    own = Table(table)
+    if arguments is None:
+        return own.frame(name)
+    wanted = set(map(_folded, arguments))
+    return own.frame(name, lambda title: _folded(title) in wanted or own.may_hold_numbers(title))
+
+
+def _folded(title: object) -> str:
+    """What two spellings of one title have in common."""
+    return str(title).lstrip("# ").lower().replace(" ", "_")
 
 
 def _narwhals(table: Any) -> Any:

@@ -15,8 +15,9 @@ from dask.dataframe import DataFrame
 
 from ._arguments import listed
 from ._circuit import Circuit
-from ._examples import Shard
+from ._examples import Options, Shard
 from ._model import Model
+from .errors import DataError
 from .results import Learned
 
 __all__ = ["learn", "score"]
@@ -60,7 +61,11 @@ def learn(
     current one. The workers need any files that the program includes.
     """
     partitions = _checked(examples).to_delayed()
-    client = client or distributed.get_client()
+    Options.of(options)
+    try:
+        client = client or distributed.get_client()
+    except ValueError as cause:
+        raise DataError("learning needs workers; start a `distributed.Client` first") from cause
     # Data that is scattered is lost with its worker, where a task is run again.
     shared = dask.delayed(pickle.loads)(cloudpickle.dumps(model))
     shard = dask.delayed(Shard)

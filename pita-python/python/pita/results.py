@@ -13,6 +13,7 @@ Value: TypeAlias = "str | int | float | list[Value] | Term"
 
 # A drawing that takes Graphviz longer is too large to look at.
 _DRAWING_SECONDS = 20
+_MOST_SHOWN = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,6 +175,14 @@ class Learned:
     iterations: int
     history: list[float] = field(repr=False)
     """The log-likelihood at the start and after each step."""
+
+    def __repr__(self) -> str:
+        shown = [f"{own.head}: {own.value:.6g}" for own in self.parameters[:_MOST_SHOWN]]
+        more = len(self.parameters) - len(shown)
+        values = ", ".join([*shown, f"and {more} more"] if more else shown)
+        state = "converged" if self.converged else "not converged"
+        fit = f"log-likelihood {self.log_likelihood:.6g}, {state} in {self.iterations} iterations"
+        return f"<pita.Learned {values}; {fit}>"
 
 
 @dataclass(frozen=True, slots=True)

@@ -58,6 +58,15 @@ pub(super) fn probabilities_as_argument(
     )))
 }
 
+/// A data frame turns a column of integers into floats as soon as it has had a gap.
+pub(super) fn whole_floats(title: &str) -> Fault {
+    Fault::of_file(format!(
+        "the column {} has whole numbers as floats, and 1.0 is not the integer 1; convert it, or \
+         confirm it with `Table::numbers`",
+        quoted(title)
+    ))
+}
+
 pub(super) fn summary(records: &[Record]) -> Option<Fault> {
     let (last, above) = records.split_last().filter(|(_, above)| !above.is_empty())?;
     let first = last.values.first()?;

@@ -1,6 +1,5 @@
 //! Examples from a table: a row for each, and a column for each atom or variable.
 
-use std::borrow::Cow;
 use std::io::Read;
 
 use rustc_hash::FxHashSet;
@@ -16,6 +15,7 @@ use crate::text::parse_term;
 
 /// How many of a variable's values a message lists.
 const SHOWN: usize = 12;
+const WORK_PER_CELL: usize = 30;
 
 enum Column<P> {
     /// The rows' numbers, which pandas and R put in front under no title.
@@ -68,7 +68,7 @@ impl<P> Model<P> {
         let mut read_rows = || {
             while lines.advance()? {
                 let Some(cells) = header.cells(&lines)? else { continue };
-                table.add(lines.number, cells.into_iter())?;
+                table.add(lines.number, cells.iter().map(|text| Cell::Text(text)))?;
             }
             Ok(())
         };
@@ -87,10 +87,27 @@ impl<P> Model<P> {
         let columns =
             self.columns_of(frame.titles(), &|cause| Fault::of_file(cause).within(name))?;
         let mut table = Examples::new(name, columns, self.limits().memory);
+        let budget = self.loading_budget();
         for row in 0..frame.rows() {
-            table.add(row, frame.row(row).map(Cell::text)).map_err(|fault| fault.within(name))?;
+            budget.tick(WORK_PER_CELL * (1 + table.columns.len()))?;
+            table.add(row, frame.row(row)).map_err(|fault| fault.within(name))?;
         }
         Ok(table.examples)
+    }
+
+    /// What a value observes under this title in a table of examples, unless it is a gap: `wet` with 0
+    /// is `\+ wet`, and `sky` with `blue` is `sky(blue)`.
+    ///
+    /// # Errors
+    ///
+    /// If the title is no atom or variable of the program, or cannot have this value.
+    pub fn observation(&mut self, title: &str, value: &Term) -> Result<Option<Goal<P>>> {
+        let fault = |cause: String| Error::new(ErrorKind::Argument, cause);
+        let unknown = || fault(format!("{} is no atom or variable of the program", quoted(title)));
+        let atoms = self.atoms(title).ok_or_else(unknown)?;
+        let atoms = Atoms { is_fact: false, ..self.with_states(atoms)? };
+        let read = atoms.read(Cell::Term(value), false);
+        read.map_err(|cause| fault(format!("`{}` for {} {cause}", value.brief(), quoted(title))))
     }
 
     fn atoms(&self, title: &str) -> Option<Atoms<P>> {
@@ -187,20 +204,18 @@ impl<'t, P> Examples<'t, P> {
         Self { name, columns, has_facts, memory, examples: Vec::new() }
     }
 
-    fn add<'c>(
-        &mut self,
-        row: usize,
-        cells: impl Iterator<Item = Cow<'c, str>>,
-    ) -> Result<(), Fault> {
+    fn add<'c>(&mut self, row: usize, cells: impl Iterator<Item = Cell<'c>>) -> Result<(), Fault> {
         let mut example = Example::new([]).name(place(self.name, row));
-        for ((title, column), text) in self.columns.iter().zip(cells) {
+        for ((title, column), cell) in self.columns.iter().zip(cells) {
             let read = match column {
                 Column::Index => Ok(example),
-                Column::Weight => weight(&text).map(|weight| example.weight(weight)),
-                Column::Atoms(atoms) => atoms.read(example, &text, self.has_facts),
+                Column::Weight => weight(&cell.text()).map(|weight| example.weight(weight)),
+                Column::Atoms(atoms) => atoms.read(cell, self.has_facts).map(|goal| {
+                    let add = if atoms.is_fact { Example::fact } else { Example::observe };
+                    goal.into_iter().fold(example, add)
+                }),
             };
-            let fault = |cause| format!("{} in column {} {cause}", quoted(&text), quoted(title));
-            example = read.map_err(|cause| Fault::at(row, fault(cause)))?;
+            example = read.map_err(|cause| cell.fault(row, title, &cause))?;
         }
         self.examples.push(example);
         if self.examples.len() * (300 + 2 * self.columns.len() * size_of::<Term>()) > self.memory {
@@ -211,6 +226,9 @@ impl<'t, P> Examples<'t, P> {
 }
 
 fn weight(text: &str) -> Result<f64, String> {
+    if text.is_empty() {
+        return Err("is a gap; an example that counts once has the weight 1".to_owned());
+    }
     // `1,000` may be one or a thousand.
     let is_doubtful =
         text.split_once(',').is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3);
@@ -228,20 +246,32 @@ impl<P> Atoms<P> {
         Term::compound(self.title.name().unwrap_or_default(), args)
     }
 
-    /// Adds what a cell says. With `has_facts`, a row may make values possible that the model lacks.
-    fn read(&self, example: Example<P>, text: &str, has_facts: bool) -> Result<Example<P>, String> {
-        let states = self.states.as_deref().unwrap_or_default();
-        let goal = match (state_named(states, text), self.atom.as_ref().zip(truth(text))) {
+    /// The state that is just this value.
+    fn state_of(&self, value: &Term) -> Option<&Goal<P>> {
+        let mut goals = self.states.iter().flatten().map(|state| &state.1);
+        goals.find(|goal| goal.term.args().last() == Some(value))
+    }
+
+    /// The observation or the fact that a cell gives. With `has_facts`, a row may make values possible
+    /// that the model lacks.
+    fn read(&self, cell: Cell<'_>, has_facts: bool) -> Result<Option<Goal<P>>, String> {
+        let (states, text) = (self.states.as_deref().unwrap_or_default(), &*cell.text());
+        // An observed float may be an integer in a column that has gaps.
+        let typed = cell.term().filter(|_| self.is_fact || !matches!(cell, Cell::Number(_)));
+        let state =
+            cell.term().and_then(|own| self.state_of(&own)).or_else(|| state_named(states, text));
+        let goal = match (state, self.atom.as_ref().zip(truth(text))) {
             (Some(state), _) => state.clone(),
-            (_, Some((_, false))) if self.is_fact => return Ok(example),
+            (_, Some((_, false))) if self.is_fact => return Ok(None),
             (_, Some((atom, holds))) => atom[usize::from(!holds)].clone(),
-            _ if is_gap(text) && self.is_fact => {
+            _ if self.is_fact && typed.is_none() && is_gap(text) => {
                 return Err("is a gap, but this input's facts must be known".to_owned());
             }
-            _ if is_gap(text) => return Ok(example),
+            _ if !self.is_fact && is_gap(text) => return Ok(None),
             _ if self.states.is_none() => return Err("is not true, false or empty".to_owned()),
             _ if states.is_empty() || has_facts => {
-                Goal::try_from(self.state(value(text))).map_err(|error| error.to_string())?
+                Goal::try_from(self.state(typed.unwrap_or_else(|| value(text))))
+                    .map_err(|error| error.to_string())?
             }
             _ => {
                 let shown: Vec<String> =
@@ -250,7 +280,7 @@ impl<P> Atoms<P> {
                 return Err(format!("is none of the values {}{more}", shown.join(", ")));
             }
         };
-        Ok(if self.is_fact { example.fact(goal) } else { example.observe(goal) })
+        Ok(Some(goal))
     }
 }
 

@@ -22,6 +22,8 @@ pub(super) struct Field {
     observable: Option<usize>,
     /// For a variable: the observable of each value, as `weather(sunny)` is for `weather`.
     states: Vec<(String, usize)>,
+    /// Likewise by how each value prints, if only quotes tell two apart, as for `7` and `'7'`.
+    printed: Vec<(String, usize)>,
 }
 
 /// The titles that a circuit knows, and what those of one table have set so far.
@@ -51,7 +53,10 @@ impl<'c> Titles<'c> {
     pub fn field(&mut self, title: &str) -> Result<Field, String> {
         let mut field = Field { observable: self.circuit.observable(title), ..Field::default() };
         if field.observable.is_none() {
-            field.states = self.variables.get(title).cloned().unwrap_or_default();
+            let printed = self.variables.get(title).cloned().unwrap_or_default();
+            field.states = printed.iter().map(|own| (unquoted(&own.0).to_owned(), own.1)).collect();
+            let names: FxHashSet<&String> = field.states.iter().map(|state| &state.0).collect();
+            field.printed = if names.len() < printed.len() { printed } else { Vec::new() };
         }
         let position = self.circuit.param_position(title);
         let mut observed = field.observable.iter().chain(field.states.iter().map(|state| &state.1));
@@ -156,9 +161,21 @@ impl Field {
             (Cell::Number(x), None, Some(observable)) if x == 0.0 || x == 1.0 => {
                 observations[observable] = Some(x == 1.0);
             }
-            _ => return self.read(&cell.text(), probabilities, observations),
+            _ => {
+                let state =
+                    if let Cell::Term(term) = cell { self.state_printed(term) } else { None };
+                let Some(state) = state else {
+                    return self.read(&cell.text(), probabilities, observations);
+                };
+                observations[state] = Some(true);
+            }
         }
         Ok(())
+    }
+
+    fn state_printed(&self, value: &dyn std::fmt::Display) -> Option<usize> {
+        let text = (!self.printed.is_empty()).then(|| value.to_string())?;
+        self.printed.iter().find(|state| state.0 == text).map(|state| state.1)
     }
 
     fn read(
@@ -171,7 +188,7 @@ impl Field {
         if text.is_empty() {
             return Ok(());
         }
-        let state = state_named(&self.states, text).copied();
+        let state = self.state_printed(&text).or_else(|| state_named(&self.states, text).copied());
         if let Some(param) = self.param.filter(|_| !is_observed || cell::is_number(text)) {
             if is_observed && (truth(text).is_some() || state.is_some()) {
                 return Err("may be a probability or an observation, since both have this name; \
@@ -195,11 +212,12 @@ impl Field {
     }
 }
 
-/// The observables of the form `name(value)`, by that name.
+fn unquoted(text: &str) -> &str {
+    text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text)
+}
+
+/// The observables of the form `name(value)`, by that name, each with its value as that prints.
 fn variables(circuit: &Circuit) -> FxHashMap<&str, Vec<(String, usize)>> {
-    fn unquoted(text: &str) -> &str {
-        text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text)
-    }
     let mut variables: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for (position, name) in circuit.observable_names().iter().enumerate() {
         let end =
@@ -207,10 +225,7 @@ fn variables(circuit: &Circuit) -> FxHashMap<&str, Vec<(String, usize)>> {
         if let Some((name, rest)) = end.map(|end| name.split_at(end))
             && let Some(value) = rest[1..].strip_suffix(')').filter(|_| !name.is_empty())
         {
-            variables
-                .entry(unquoted(name))
-                .or_default()
-                .push((unquoted(value).to_owned(), position));
+            variables.entry(unquoted(name)).or_default().push((value.to_owned(), position));
         }
     }
     variables

@@ -46,6 +46,9 @@ pub(super) enum Cell<'a> {
     Number(f64),
     Truth(bool),
     Term(&'a Term),
+    /// Of a file, where it has no type of its own.
+    #[cfg(feature = "interpreter")]
+    Text(&'a str),
 }
 
 impl Frame {
@@ -109,6 +112,11 @@ impl Frame {
         self.columns.iter().map(move |(_, values)| values.cell(row))
     }
 
+    pub(super) fn has_only_whole_floats(&self, column: usize) -> bool {
+        let Values::Numbers(all) = &self.columns[column].1 else { return false };
+        !all.is_empty() && all.iter().flatten().all(|x| x.fract() == 0.0)
+    }
+
     /// The fact of a row, whose arguments and then probability are in these columns.
     pub(super) fn record(
         &self,
@@ -154,6 +162,8 @@ impl<'a> Cell<'a> {
     pub fn text(self) -> Cow<'a, str> {
         match self {
             Self::Gap => "".into(),
+            #[cfg(feature = "interpreter")]
+            Self::Text(text) => text.into(),
             Self::Number(x) => format!("{x:?}").into(),
             Self::Truth(holds) => if holds { "true" } else { "false" }.into(),
             Self::Term(term) => match term.view() {
@@ -165,20 +175,24 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// Its value, if it has one with a type.
+    pub fn term(self) -> Option<Term> {
+        match self {
+            Self::Number(x) if !x.is_nan() => Some(x.into()),
+            Self::Truth(holds) => Some(holds.into()),
+            Self::Term(term) => Some(term.clone()),
+            _ => None,
+        }
+    }
+
     pub fn fault(self, row: usize, title: &str, cause: &str) -> Fault {
-        let shown = if let Self::Gap = self { "the gap".to_owned() } else { quoted(&self.text()) };
+        let shown = if let Self::Gap = self { "the null".to_owned() } else { quoted(&self.text()) };
         Fault::at(row, format!("{shown} in column {} {cause}", quoted(title)))
     }
 
     fn argument(self, kind: Kind) -> Result<Term, &'static str> {
-        let term = match self {
-            Self::Gap => return Err("cannot be an argument; drop the row, or fill the gap"),
-            Self::Number(x) if x.is_nan() => return Err("cannot be an argument"),
-            _ if kind == Kind::Atoms => Term::atom(self.text()),
-            Self::Number(x) => x.into(),
-            Self::Truth(holds) => holds.into(),
-            Self::Term(term) => term.clone(),
-        };
+        let term = self.term().ok_or("cannot be an argument; drop the row, or fill it in")?;
+        let term = if kind == Kind::Atoms { Term::atom(self.text()) } else { term };
         let is_number = matches!(term.view(), TermView::Int(_) | TermView::Float(_));
         if kind == Kind::Numbers && !is_number { Err("is not a number") } else { Ok(term) }
     }

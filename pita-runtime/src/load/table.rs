@@ -132,7 +132,7 @@ impl Table {
     fn contents_of_frame(
         &self,
         frame: &Frame,
-        arity: usize,
+        (arity, declared): (usize, &[Column]),
         doubts: &mut Vec<Fault>,
     ) -> Result<Contents, Fault> {
         let header = Row { number: 0, cells: frame.titles().map(str::to_owned).collect() };
@@ -154,6 +154,14 @@ impl Table {
             return Err(Fault::of_file(format!("two columns are titled {}", quoted(name))));
         }
         let columns = named_columns(&header, &options).unwrap_or_default();
+        for (name, &column) in options.columns.iter().zip(&columns) {
+            if declared.is_empty()
+                && options.kind(name) == Kind::Mixed
+                && frame.has_only_whole_floats(column)
+            {
+                doubts.push(doubts::whole_floats(name));
+            }
+        }
         let records = (0..frame.rows()).map(|row| frame.record(row, &columns, &options));
         Ok(Contents { records: records.collect::<Result<_, _>>()?, columns })
     }
@@ -177,7 +185,7 @@ impl<P> Model<P> {
     /// # Errors
     ///
     /// If the table is unreadable, faulty or ambiguous, or its predicate is not an input. The message
-    /// calls the reader `name`, and no fact is added.
+    /// calls the reader `name`, and no fact is added. Nor is any after a [cancel](Self::canceller).
     pub fn load_table(
         &mut self,
         table: &Table,
@@ -205,7 +213,8 @@ impl<P> Model<P> {
     pub fn load_frame(&mut self, table: &Table, frame: &Frame) -> Result<TableReport> {
         frame.check()?;
         let (arity, mut doubts) = (self.arity_of(table)?, Vec::new());
-        let contents = table.contents_of_frame(frame, arity, &mut doubts);
+        let declared = self.columns(&table.predicate, arity);
+        let contents = table.contents_of_frame(frame, (arity, &declared), &mut doubts);
         let contents = contents.map_err(|fault| fault.within(frame.name()))?;
         self.add_rows(table, arity, frame.name(), contents, doubts)
     }
@@ -221,20 +230,12 @@ impl<P> Model<P> {
     ) -> Result<TableReport> {
         let declared = self.columns(&table.predicate, arity);
         doubts.extend(doubts::summary(&records));
-        let mut facts = Vec::with_capacity(records.len());
-        for Record { row, values, probability } in records {
+        let fact = |Record { row, values, probability }| {
             let fact = Goal::try_from(Term::compound(&table.predicate, values))?;
-            let fact = cell::as_declared(fact, &declared);
-            self.check_fact(&fact, probability).map_err(|error| error.at(|| place(name, row)))?;
-            facts.push((fact, probability));
-        }
-        let (rows, mut params) = (facts.len(), Vec::new());
-        for (fact, probability) in facts {
-            match probability {
-                Some(p) => params.push(self.add(fact, p)?),
-                None => self.add_certain(fact)?,
-            }
-        }
+            Ok((row, cell::as_declared(fact, &declared), probability))
+        };
+        let rows = records.len();
+        let params = self.add_all(records.into_iter().map(fact), |row| place(name, row))?;
         let probability_column = columns.drain(arity..).next();
         let warnings = doubts.into_iter().map(|doubt| doubt.within(name).to_string()).collect();
         Ok(TableReport { rows, params, columns, probability_column, warnings })

@@ -138,13 +138,62 @@ impl<P> Model<P> {
     /// Checks a fact, after which adding it with this valid probability cannot fail.
     #[cfg(feature = "csv")]
     pub(crate) fn check_fact(&mut self, fact: &Goal<P>, probability: Option<f64>) -> Result<()> {
-        let (predicate, _) = self.state.fact(&fact.term)?;
-        let predicate = self.state.engine.image.predicate(predicate);
+        self.checked_fact(fact, probability).map(drop)
+    }
+
+    #[cfg(feature = "csv")]
+    pub(crate) fn loading_budget(&self) -> crate::limits::Budget {
+        self.state.controls.for_loading()
+    }
+
+    /// Adds all of these facts or, after a fault or a cancel, none. Each comes with its row, of which
+    /// `place` makes an error's place.
+    #[cfg(feature = "csv")]
+    pub(crate) fn add_all(
+        &mut self,
+        facts: impl Iterator<Item = Result<(usize, Goal<P>, Option<f64>)>>,
+        place: impl Fn(usize) -> String,
+    ) -> Result<Vec<Param>> {
+        /// About the work of a fact.
+        const WORK: usize = 100;
+        self.state.tidy()?;
+        let (budget, mut added, mut params) = (self.loading_budget(), Vec::new(), Vec::new());
+        let add = |own: Result<(usize, Goal<P>, Option<f64>)>| {
+            let (row, fact, probability) = own?;
+            budget.tick(WORK)?;
+            let checked = self.checked_fact(&fact, probability);
+            let (predicate, args) = checked.map_err(|error| error.at(|| place(row)))?;
+            let Some(p) = probability else {
+                added.push(self.state.engine.add_certain(predicate, &args));
+                return Ok(());
+            };
+            let serial = self.state.engine.add_choice(&[(predicate, args, p)], false)?.start;
+            added.extend(self.state.engine.facts.params.fact(serial)?);
+            params.push(self.state.issuers.param(serial));
+            Ok(())
+        };
+        let outcome = { facts }.try_for_each(add);
+        if outcome.is_err() {
+            added.into_iter().for_each(|fact| self.state.engine.remove_fact(fact));
+        }
+        outcome.map(|()| params)
+    }
+
+    #[cfg(feature = "csv")]
+    fn checked_fact(
+        &mut self,
+        fact: &Goal<P>,
+        probability: Option<f64>,
+    ) -> Result<(PredicateId, Vec<Id>)> {
+        let checked = self.state.fact(&fact.term)?;
+        let predicate = self.state.engine.image.predicate(checked.0);
         match probability.filter(|_| predicate.is(crate::program::Flags::EXHAUSTIVE)) {
-            Some(probability) => crate::param::scale([probability]).map(drop).map_err(|error| {
-                error.followed_by("; each row of a table is a choice of its own, with one head")
-            }),
-            None => Ok(()),
+            Some(probability) => {
+                crate::param::scale([probability]).map(|_| checked).map_err(|error| {
+                    error.followed_by("; each row of a table is a choice of its own, with one head")
+                })
+            }
+            None => Ok(checked),
         }
     }
 }

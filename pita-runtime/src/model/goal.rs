@@ -27,7 +27,7 @@ pub(super) type Of<P> = PhantomData<fn() -> P>;
 /// # Ok::<(), pita_runtime::Error>(())
 /// ```
 pub struct Goal<P> {
-    pub(super) term: Term,
+    pub(crate) term: Term,
     program: Of<P>,
 }
 

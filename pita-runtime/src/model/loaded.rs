@@ -51,15 +51,37 @@ impl Model<Loaded> {
         model
     }
 
-    /// Reads a goal under the operators that the program has defined. It needs no full stop.
+    /// Reads a goal under the operators that the program has defined. It needs no full stop. For a
+    /// network's variable, the whole text may be `NAME=STATE` or `NAME!=STATE`.
     ///
     /// # Errors
     ///
     /// If the text is not one atom or compound, names a state that a network's variable lacks, has
-    /// `NAME=VALUE` for a predicate or such a variable, or is a compound goal that
+    /// `NAME=VALUE` for a predicate or within a larger goal, or is a compound goal that
     /// [`Loader::goal`](crate::Loader::goal) has not provided for.
     pub fn goal(&self, text: &str) -> Result<Goal<Loaded>, TextError> {
+        let in_full = self.reading().variables.in_full(text);
+        let text = in_full.as_deref().unwrap_or(text);
         parse_goal(text, self.reading(), &|name, arity| self.has_predicate(name, arity))
+    }
+
+    /// A term as a goal. Unlike `Goal::try_from`, it checks the states of the networks' variables.
+    ///
+    /// # Errors
+    ///
+    /// If the term is no atom or compound, or names a state that a network's variable lacks.
+    pub fn goal_of(&self, term: Term) -> crate::Result<Goal<Loaded>> {
+        /// The checks read text, and no state is as long as this.
+        const LONGEST: usize = 500;
+        let (goal, mut parts) = (Goal::try_from(term.clone())?, vec![&term]);
+        while let Some(part) = parts.pop().filter(|_| !self.reading().variables.is_empty()) {
+            match (part.name(), part.args()) {
+                (Some("," | ";" | "->" | "\\+" | "not" | "do"), goals) => parts.extend(goals),
+                (_, [_]) if part.text_len() < LONGEST => _ = self.goal(&part.to_string())?,
+                _ => {}
+            }
+        }
+        Ok(goal)
     }
 
     /// Reads a term under the operators that the program has defined. It needs no full stop.

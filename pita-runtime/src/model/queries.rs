@@ -70,8 +70,18 @@ impl<P> Model<P> {
 
     /// The name and the arity of each predicate that takes facts at run time.
     pub fn inputs(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.predicates_with(Flags::INPUT)
+    }
+
+    /// Likewise for each variable of a network, and each predicate that is declared `:- variable`. Its
+    /// last argument is its state.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.predicates_with(Flags::VARIABLE)
+    }
+
+    fn predicates_with(&self, flag: Flags) -> impl Iterator<Item = (&str, usize)> {
         let engine = &self.state.engine;
-        let inputs = engine.image.predicates.iter().filter(|predicate| predicate.is(Flags::INPUT));
-        inputs.map(|predicate| (engine.terms.name(predicate.name), predicate.arity))
+        let all = engine.image.predicates.iter().filter(move |predicate| predicate.is(flag));
+        all.map(|predicate| (engine.terms.name(predicate.name), predicate.arity))
     }
 }

@@ -102,6 +102,30 @@ impl Variables {
         Some(format!("{}({state})", atom(&variable.predicate)))
     }
 
+    /// The goal that a whole text is short for, if that is one `NAME=STATE` or `NAME!=STATE`.
+    pub fn in_full(&self, text: &str) -> Option<String> {
+        fn unquoted(text: &str) -> &str {
+            text.trim().trim_matches(['\'', '"'])
+        }
+        text.match_indices('=').find_map(|(at, _)| {
+            let (left, state) = (&text[..at], unquoted(&text[at + 1..]));
+            let name = left.strip_suffix(['!', '\\']).unwrap_or(left);
+            let variable = &self.list[*self.by_name.get(unquoted(name))?];
+            // A misspelt state is reported when the goal is read.
+            let is_word = state.chars().all(|c| c.is_alphanumeric() || c == '_');
+            let sign = if name.len() < left.len() { "\\+ " } else { "" };
+            (is_word || variable.by_name.contains_key(state))
+                .then(|| format!("{sign}{}({})", atom(&variable.predicate), spelt(state)))
+        })
+    }
+
+    /// Whether a name is that of a state of the variable with this predicate.
+    pub(in crate::read) fn has_state(&self, predicate: &str, name: &str) -> bool {
+        self.by_spelling
+            .get(predicate)
+            .is_some_and(|&own| self.list[own].by_name.contains_key(name))
+    }
+
     /// What to tell the user, if `predicate(value)` names a state that its variable lacks.
     pub(in crate::read) fn unknown_state(
         &self,

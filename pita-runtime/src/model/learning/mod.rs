@@ -217,7 +217,8 @@ impl State {
         serials.sort_unstable();
         serials.dedup();
         if serials.is_empty() {
-            let message = "there is nothing to learn; mark a probability as in `t(_)::rain.` or `t(0.3)::rain.`";
+            let message = "there is nothing to learn; mark a probability as in `t(_)::rain.` or `t(0.3)::rain.`, \
+                or load a network with `Loader::learnable_networks`";
             return Err(Error::new(ErrorKind::Program, message));
         }
         Ok(serials)
