@@ -175,7 +175,7 @@ fn a_goal_that_would_not_mean_what_it_says_is_refused() {
     assert!(model.goal_of(misspelt).unwrap_err().message().contains("has no state `ys`"));
     let mut model = loader().goal("_").load().unwrap();
     for (goal, cause) in [
-        ("Rain=yes", "write `'Rain'(yes)`"),
+        ("Rain=yse", "`Rain` has no state `yse`"),
         ("a, \\+ Rain=no", "write `'Rain'(no)`"),
         ("'Rain'(yse)", "`Rain` has no state `yse`"),
         ("a=true", "write `a` or"),
