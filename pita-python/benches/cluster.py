@@ -19,11 +19,11 @@ import pita
 import pita.dask
 
 PARTITIONS = 8
-REQUESTS = 800_000
-EXAMPLES = 200_000
+REQUESTS = 400_000
+EXAMPLES = 100_000
 PASSES = 40
 SIGNS = 24
-RUNS = 3
+RUNS = 2
 
 CAUSES = f"""
     t(_, C)::cause(C) :- between(1, 5, C).
