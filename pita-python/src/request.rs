@@ -13,6 +13,7 @@ use crate::goals::{Goal, Seen, with_state};
 use crate::term::is_gap;
 
 type Object<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
+type Item<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>);
 
 /// How many of a circuit's names a message lists.
 const SHOWN: usize = 8;
@@ -66,9 +67,7 @@ impl Request {
 }
 
 /// The items of anything that has keys. A row of pandas has, and must not be read by position.
-fn items<'py>(
-    value: &Bound<'py, PyAny>,
-) -> PyResult<Option<Vec<(Bound<'py, PyAny>, Bound<'py, PyAny>)>>> {
+fn items<'py>(value: &Bound<'py, PyAny>) -> PyResult<Option<Vec<Item<'py>>>> {
     if let Ok(dict) = value.cast::<PyDict>() {
         return Ok(Some(dict.iter().collect()));
     }

@@ -23,6 +23,8 @@ mod named;
 mod prepare;
 mod queries;
 mod questions;
+#[cfg(feature = "csv")]
+mod rows;
 mod sampling;
 mod state;
 mod stats;
