@@ -277,3 +277,93 @@ fn many_gates_over_few_choices_stay_cheap() {
         assert_close(answer.probability, worlds / 16.0);
     }
 }
+
+pita::lpad! {
+    mod campus;
+    :- input(attends/2).
+
+    0.5::course(C) :- between(0, 1999, C).
+    0.25::listed(X) :- between(0, 1999, X).
+    takes(X, C) :- attends(X, C).
+    student(X) :- course(C), takes(X, C).
+    student_at_last(X) :- listed(X), student(X).
+    courses(X, Cs) :- findall(C, (course(C), takes(X, C)), Cs).
+
+    // Both ends of `attends` are called first, and one of them is still being derived.
+    known(X) :- listed(X).
+    known(X) :- course(C), known(Y), attends(Y, C), X is Y + 2000, X < 4000.
+}
+
+#[test]
+fn a_body_in_a_poor_order_is_no_product() {
+    let mut model = model::<campus::Program>();
+    model.set_limits(Limits::default().with_rows(100_000));
+    for x in 0..2000 {
+        model.add_certain(campus::attends(x, (x * 7 + 1) % 2000)).unwrap();
+        model.add_certain(campus::attends(x, (x * 7) % 2000)).unwrap();
+    }
+    let answers = model.answers(campus::student_at_last(Term::any())).unwrap();
+    assert_eq!(answers.len(), 2000);
+    answers.iter().for_each(|answer| assert_close(answer.probability, 0.25 * 0.75));
+    let answers = model.answers(campus::known(Term::any())).unwrap();
+    assert_eq!(answers.len(), 4000);
+    for answer in answers {
+        let is_derived = answer.arg::<i32>(0).unwrap() >= 2000;
+        assert_close(answer.probability, if is_derived { 0.25 * 0.75 } else { 0.25 });
+    }
+    // Solutions come in the order of the courses, not of the facts.
+    assert_close(model.prob(campus::courses(1, Term::list([7, 8]))).unwrap(), 0.25);
+    model.add_certain(campus::attends(1, 0)).unwrap();
+    assert_close(model.prob(campus::student(1)).unwrap(), 0.875);
+}
+
+pita::lpad! {
+    mod decisions;
+    :- input(closed/2).
+
+    0.5::open(K, Day) :- not closed(K, Day).
+    0.5::lucky(K, Day).
+    door(Day, 3) :- not open(0, Day), not open(1, Day), not open(2, Day), open(3, Day).
+    door(Day, 4) :- not open(0, Day), not open(1, Day), not open(2, Day), not open(3, Day).
+    draw(Day, 4) :- not lucky(0, Day), not lucky(1, Day), not lucky(2, Day), not lucky(3, Day).
+    draw(Day, 3) :- not lucky(0, Day), not lucky(1, Day), not lucky(2, Day), lucky(3, Day).
+    twice :- draw(1, _), draw(2, _), draw(1, 3).
+}
+
+#[test]
+fn runs_of_negations_that_start_alike_keep_their_own_arguments_and_inputs() {
+    let mut model = model::<decisions::Program>();
+    assert_close(model.prob(decisions::twice()).unwrap(), 1.0 / 128.0);
+    assert_close(model.prob(decisions::door(1, Term::any())).unwrap(), 0.125);
+    assert_close(model.prob(decisions::door(1, 4)).unwrap(), 0.0625);
+    model.add_certain(decisions::closed(1, 1)).unwrap();
+    assert_close(model.prob(decisions::door(1, Term::any())).unwrap(), 0.25);
+    assert_close(model.prob(decisions::door(1, 4)).unwrap(), 0.125);
+}
+
+pita::lpad! {
+    mod walks;
+
+    has(cell(Rest, _), X) :- has(Rest, X).
+    has(cell(_, X), X).
+    has(end(X), X).
+    ends(cell(Rest, _)) :- ends(Rest).
+    ends(end(_)).
+    either(X, _, [X|_]).
+    either(_, Y, [Y|_]).
+    either(X, Y, [_|Rest]) :- either(X, Y, Rest).
+}
+
+#[test]
+fn a_walk_passes_over_just_the_cells_that_no_clause_matches() {
+    let mut model = model::<walks::Program>();
+    let end = Term::compound("end", [0]);
+    let cells = (1..50).fold(end, |rest, x| Term::compound("cell", [rest, Term::from(x)]));
+    assert_eq!(model.prob(walks::ends(cells.clone())).unwrap(), 1.0);
+    for x in -1..52 {
+        let wanted = f64::from((0..50).contains(&x));
+        assert_eq!(model.prob(walks::has(cells.clone(), x)).unwrap(), wanted);
+        assert_eq!(model.prob(walks::either(x, 99, Term::list(0..50))).unwrap(), wanted);
+        assert_eq!(model.prob(walks::either(99, x, Term::list(0..50))).unwrap(), wanted);
+    }
+}

@@ -68,8 +68,8 @@ pub mod __private {
     pub use pita_syntax::image::{ClauseId, PredicateId};
 
     pub use crate::engine::{
-        AnyResult, At, Call, Engine, Heads, Output, OwnedArguments, OwnedError, Returned, Rows,
-        Test, Type, bind, noted, restore, unbound,
+        AnyResult, At, Call, Engine, Heads, Lookahead, Negation, Output, OwnedArguments,
+        OwnedError, Returned, Rows, Test, Type, Walk, bind, noted, restore, unbound,
     };
     pub use crate::error::Result;
     pub use crate::model::{goal, named};

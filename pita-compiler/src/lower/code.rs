@@ -20,6 +20,9 @@ pub const MOST_SPELT_OUT: usize = 48;
 /// The most arguments that an [`Expression::Apply`] has.
 pub const MOST_OPERANDS: usize = 3;
 
+/// The most variables that a [`Step::NoneOf`] has.
+pub const MOST_NEGATED_VARIABLES: usize = 4;
+
 /// A position in a rule's frame. In an interned term, variable `i` stands for slot `i`.
 pub type Slot = usize;
 
@@ -34,6 +37,16 @@ pub struct Lowered {
     pub rules: Vec<Rule>,
     /// Each [`Step::Call`] of the program, by its [`Call::number`].
     pub calls: Vec<StepId>,
+    /// The runs that [`Step::NoneOf`] names.
+    pub negations: Vec<Negation>,
+}
+
+/// A run of negated literals: an earlier run or none, and one more. See `lower/negations.rs`.
+pub struct Negation {
+    pub before: Option<u32>,
+    pub predicate: PredicateId,
+    /// Constants, and variables that are numbered as the run meets them.
+    pub args: Vec<Id>,
 }
 
 #[derive(Clone, Copy)]
@@ -144,12 +157,43 @@ pub struct Call {
     pub answer: Option<Match>,
     /// The column down which it walks, if it needs no table of its own. See `plan/walks.rs`.
     pub descends: Option<usize>,
+    /// These are rare, and boxed to keep the steps that the interpreter walks small.
+    pub searches: Option<Box<Search>>,
+    pub lookahead: Option<Box<Lookahead>>,
+}
+
+/// How a walk passes over the cells that no other clause matches. See `plan/walks.rs`.
+#[derive(Clone, Copy)]
+pub struct Search {
+    /// The name and the arity of the cells, and the argument that leads to the next.
+    pub name: Id,
+    pub arity: usize,
+    pub rest: usize,
+    /// It stops at a cell where this column of the call is this argument.
+    pub stop: Option<[usize; 2]>,
+}
+
+/// A later call that tells which answers of a call are worth joining, if `shared` is still unbound
+/// and one of `keys` is ground. See `plan/lookahead.rs`.
+pub struct Lookahead {
+    pub predicate: PredicateId,
+    /// Variables and constants.
+    pub args: Vec<Value>,
+    /// A variable of both calls, and its column in the earlier and in the later.
+    pub shared: Slot,
+    pub columns: [u16; 2],
+    /// The variables that only the later call has, and that may be bound already.
+    pub keys: Vec<Slot>,
+    /// A call between the two may be recursive.
+    pub skips_loops: bool,
 }
 
 pub enum Step {
     /// The steps that follow run for each answer.
     Call(Call),
     Not(PredicateId, Vec<Value>),
+    /// A run of negations, and the slots of its variables.
+    NoneOf(u32, Vec<Slot>),
     /// Stops with an error unless the variable is ground.
     RequireGround(Slot),
     /// The next step does more with this variable than unify it.

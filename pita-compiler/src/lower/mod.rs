@@ -4,6 +4,7 @@ mod clauses;
 pub mod code;
 mod image;
 mod interner;
+mod negations;
 mod rule;
 mod size;
 
@@ -14,9 +15,10 @@ use crate::plan::{Plan, Rule, Traits};
 use crate::read::Text;
 use crate::term::Operators;
 use clauses::Clauses;
-use code::{Lowered, Solver, StepId};
+use code::{Lowered, Solver, Step, StepId};
 use image::ImageWriter;
 use interner::Slots;
+use negations::Negations;
 pub use size::check_size;
 
 /// Facts that hold variables are code, which is faster, unless a predicate has more than this.
@@ -28,7 +30,7 @@ pub fn lower(plan: &Plan, text: &Text, operators: &Operators) -> Lowered {
     let predicates = &plan.program.predicates;
     let mut image = ImageWriter::new(plan, text, operators);
     let mut clauses: Vec<Clauses> = predicates.iter().map(|_| Clauses::default()).collect();
-    let (mut rules, mut calls) = (Vec::new(), Vec::new());
+    let (mut rules, mut calls, mut negations) = (Vec::new(), Vec::new(), Negations::default());
     let open_facts = count_open_facts(plan);
     for rule in &plan.rules {
         let clause = &plan.program.clauses[rule.clause];
@@ -51,16 +53,15 @@ pub fn lower(plan: &Plan, text: &Text, operators: &Operators) -> Lowered {
             let is_recursive = calls.any(|(call, _)| call.pred == head.pred);
             clauses[head.pred.index()].note_rule(id, is_recursive);
         }
-        let lowering = rule::Lowering::new(
-            rule,
-            plan.traits[rule.heads[0].pred.index()].descends,
-            slots,
-            &mut image.interner,
-        );
-        let lowered = lowering.rule(rule, clause, id, |step| {
-            calls.push(StepId { rule: rules.len(), step });
-            calls.len() as u32 - 1
-        });
+        let lowering = rule::Lowering::new(rule, &plan.traits, slots, &mut image.interner);
+        let mut lowered = lowering.rule(rule, clause, id);
+        lowered.steps = negations.share(lowered.steps);
+        for (step, own) in lowered.steps.iter_mut().enumerate() {
+            if let Step::Call(call) = own {
+                call.number = calls.len() as u32;
+                calls.push(StepId { rule: rules.len(), step });
+            }
+        }
         rules.push(lowered);
     }
 
@@ -77,7 +78,7 @@ pub fn lower(plan: &Plan, text: &Text, operators: &Operators) -> Lowered {
         image.predicate(id, flags, key, solver, rule);
     }
     let (text, data) = image.finish();
-    Lowered { text, data, solvers, rules, calls }
+    Lowered { text, data, solvers, rules, calls, negations: negations.list }
 }
 
 fn flags(predicate: &Predicate, traits: Traits) -> Flags {

@@ -31,14 +31,13 @@ pub(super) struct Lowering<'a, 'b> {
     interner: &'b mut Interner<'a>,
     slots: &'b Slots,
     lives: Vec<Life>,
-    /// See [`plan::Traits::descends`].
-    descends: Option<usize>,
+    traits: &'b [plan::Traits],
 }
 
 impl<'a, 'b> Lowering<'a, 'b> {
     pub fn new(
         rule: &plan::Rule,
-        descends: Option<usize>,
+        traits: &'b [plan::Traits],
         slots: &'b Slots,
         interner: &'b mut Interner<'a>,
     ) -> Self {
@@ -55,23 +54,17 @@ impl<'a, 'b> Lowering<'a, 'b> {
             terms.each_var(head.term, &mut |var, _| lives[slots.of(var)] = whole);
         }
         rule.key.iter().flatten().for_each(|&var| lives[slots.of(var)].last = usize::MAX);
-        Self { terms, interner, slots, lives, descends }
+        Self { terms, interner, slots, lives, traits }
     }
 
-    /// `number_call` gives the call at a step its number in the program.
-    pub fn rule(
-        mut self,
-        rule: &plan::Rule,
-        clause: &Clause,
-        id: ClauseId,
-        mut number_call: impl FnMut(usize) -> u32,
-    ) -> code::Rule {
+    /// The calls are yet to be numbered.
+    pub fn rule(mut self, rule: &plan::Rule, clause: &Clause, id: ClauseId) -> code::Rule {
         let key = rule.key.as_deref().unwrap_or_default();
         debug_assert!(self.slots.frame().starts_with(key));
         let heads = rule.heads.iter().map(|&head| self.head(head)).collect();
         let mut steps = Vec::with_capacity(rule.steps.len() + 1);
-        for (index, &step) in rule.steps.iter().enumerate() {
-            steps.push(self.step(step, index + 1, || number_call(index)));
+        for index in 0..rule.steps.len() {
+            steps.push(self.step(rule, index + 1));
         }
         if let Some(Chooses::Head { .. }) = rule.chooses(clause) {
             let computed = rule.computed(clause).into_iter().map(|term| self.expression(term));
@@ -87,15 +80,20 @@ impl<'a, 'b> Lowering<'a, 'b> {
         code::Head { predicate: PredicateId(pred.0), call, args: self.args(term) }
     }
 
-    fn step(&mut self, step: plan::Step, position: usize, number: impl FnOnce() -> u32) -> Step {
-        match step {
+    fn step(&mut self, rule: &plan::Rule, position: usize) -> Step {
+        match rule.steps[position - 1] {
             plan::Step::Call(call) | plan::Step::Meta { call, .. } => Step::Call(code::Call {
-                number: number(),
+                number: 0,
                 predicate: PredicateId(call.pred.0),
                 args: self.args(call.term),
                 answer: (!self.terms.is_ground(call.term))
                     .then(|| self.matching(call.term, Row::Answer { position })),
-                descends: self.descends,
+                descends: self.traits[rule.heads[0].pred.index()].descends,
+                searches: self.traits[rule.heads[0].pred.index()].searches.map(|own| {
+                    let (name, arity, rest) = (self.interner.atom(own.name), own.arity, own.rest);
+                    Box::new(code::Search { name, arity, rest, stop: own.stop })
+                }),
+                lookahead: self.lookahead(&rule.steps[position - 1..], position).map(Box::new),
             }),
             plan::Step::Not(call) => Step::Not(PredicateId(call.pred.0), self.args(call.term)),
             plan::Step::RequireGround(var) => Step::RequireGround(self.slots.of(var)),
@@ -106,6 +104,20 @@ impl<'a, 'b> Lowering<'a, 'b> {
                 self.builtin(builtin, self.terms.args(term), negated, position)
             }
         }
+    }
+
+    /// The lookahead of the first of these steps, which is at this position.
+    fn lookahead(&mut self, steps: &[plan::Step], position: usize) -> Option<code::Lookahead> {
+        let is_met = |var| self.lives[self.slots.of(var)].first < position;
+        let found = plan::Lookahead::find(steps, &is_met, self.traits, self.terms)?;
+        Some(code::Lookahead {
+            predicate: PredicateId(found.call.pred.0),
+            args: self.args(found.call.term),
+            shared: self.slots.of(found.shared),
+            columns: found.columns,
+            keys: found.keys.iter().map(|&key| self.slots.of(key)).collect(),
+            skips_loops: found.skips_loops,
+        })
     }
 
     fn builtin(&mut self, builtin: Builtin, args: &[Term], negated: bool, position: usize) -> Step {

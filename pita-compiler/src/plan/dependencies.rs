@@ -3,8 +3,10 @@
 use pita_syntax::components::Components;
 use pita_syntax::natives::Control;
 
+use super::lookahead;
 use super::rule::{Rule, Step};
-use crate::check::{Builtin, Predicate, Role};
+use super::walks::Search;
+use crate::check::{Builtin, Clause, Predicate, Role};
 use crate::term::Terms;
 
 #[derive(Clone, Copy, Default)]
@@ -22,6 +24,11 @@ pub struct Traits {
     pub may_loop: bool,
     /// The column whose term it walks down, if that is all it does.
     pub descends: Option<usize>,
+    pub searches: Option<Search>,
+    /// It is more than safe Datalog, so some call of it may raise an error or never end.
+    pub may_fault: bool,
+    /// One of its rules joins calls, so it may have far more answers than there are facts.
+    pub joins: bool,
     builds: bool,
     calls_any_goal: bool,
 }
@@ -30,6 +37,8 @@ impl Traits {
     fn inherit(&mut self, callee: Traits) {
         self.uncertain |= callee.uncertain;
         self.may_loop |= callee.may_loop;
+        self.may_fault |= callee.may_fault;
+        self.joins |= callee.joins;
         self.builds |= callee.builds;
         self.calls_any_goal |= callee.calls_any_goal;
     }
@@ -39,14 +48,22 @@ impl Traits {
 ///
 /// The graph has a vertex for each predicate and then for each rule, which keeps it linear in the
 /// size of a clause that has many heads and a long body.
-pub(super) fn analyse(rules: &[Rule], predicates: &[Predicate], terms: &Terms) -> Vec<Traits> {
+pub(super) fn analyse(
+    rules: &[Rule],
+    predicates: &[Predicate],
+    clauses: &[Clause],
+    terms: &Terms,
+) -> Vec<Traits> {
     let mut traits: Vec<Traits> = predicates.iter().map(own_traits).collect();
     let mut edges: Vec<Vec<usize>> = vec![Vec::new(); predicates.len()];
     let mut with_bodies = Vec::new();
     for rule in rules {
+        let builds = builds(rule, terms);
         let own = Traits {
             uncertain: rule.key.is_some(),
-            builds: builds(rule, terms),
+            may_fault: builds || !lookahead::is_safe(rule, &clauses[rule.clause], terms),
+            joins: lookahead::joins(rule, terms),
+            builds,
             ..Traits::default()
         };
         for head in &rule.heads {
@@ -113,6 +130,7 @@ fn own_traits(predicate: &Predicate) -> Traits {
     Traits {
         uncertain: predicate.input
             || control.is_some_and(|it| !matches!(it, Control::Possible | Control::Subquery)),
+        may_fault: !matches!(predicate.role, Role::Own | Role::Auxiliary),
         builds: matches!(predicate.role, Role::Native(_) | Role::Function(_)),
         calls_any_goal: matches!(
             control,

@@ -5,6 +5,7 @@ mod conditions;
 mod dependencies;
 mod guards;
 mod linearise;
+mod lookahead;
 mod lower;
 mod rule;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod tests;
 mod walks;
 
 pub use dependencies::Traits;
+pub use lookahead::Lookahead;
 pub use rule::{Rule, Step};
 
 use crate::check::{Choice, Chooses, Program};
@@ -50,7 +52,7 @@ pub fn plan(mut program: Program, text: &mut Text) -> Plan {
         lowering.clause(spare);
     }
     linearise::linearise(&mut rules, predicates, clauses, &mut text.terms);
-    let mut traits = dependencies::analyse(&rules, predicates, &text.terms);
+    let mut traits = dependencies::analyse(&rules, predicates, clauses, &text.terms);
     walks::mark(&rules, &mut traits, &text.terms);
     guards::add(&mut rules, predicates, &mut traits, &text.terms);
     Plan { program, rules, traits }

@@ -35,12 +35,12 @@
 use std::cmp::Ordering;
 
 use pita_compiler::check::Outcome;
-use pita_compiler::lower::code::{Call, Head, Match, Rule, Step, Test};
+use pita_compiler::lower::code::{Call, Head, Lookahead, Match, Rule, Search, Step, Test};
 use pita_syntax::image::PredicateId;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::values::{Writer, ids, number, slot};
+use super::values::{Writer, id, ids, number, slot};
 
 /// A clause with more heads than this looks them up in a table instead of branching on them.
 const MOST_BRANCHES: usize = 32;
@@ -160,12 +160,24 @@ impl<'a> RuleCode<'a> {
     fn call(&mut self, call: &'a Call, position: usize) {
         let next = format_ident!("{}_{position}", self.name);
         let (predicate, args) = (number(call.predicate.index()), self.writer.values(&call.args));
-        self.writer.add(match call.descends.map(number) {
-            None => quote!(cx.call(&at, &v, PredicateId(#predicate), #args, #next)?;),
-            Some(column) => {
-                quote!(cx.descend(&at, &v, PredicateId(#predicate), #args, #column, #next)?;)
+        let plain = quote!(cx.call(&at, &v, PredicateId(#predicate), #args, #next)?;);
+        let code = match (call.descends.map(number), &call.lookahead) {
+            (Some(column), _) => {
+                let walk = walk(&column, call.searches.as_deref().copied());
+                quote!(cx.descend(&at, &v, PredicateId(#predicate), #args, &#walk, #next)?;)
             }
-        });
+            (None, Some(later)) => {
+                let (shared, keys) = (slot(later.shared), later.keys.iter().copied().map(slot));
+                let later = lookahead(&mut self.writer, later);
+                quote! {
+                    if #shared.is_open() && (#(!#keys.is_open())||*) {
+                        cx.call_before(&at, &v, (PredicateId(#predicate), #args), &#later, #next)?;
+                    } else { #plain }
+                }
+            }
+            (None, None) => plain,
+        };
+        self.writer.add(code);
         self.close();
 
         (self.open, self.resumes) = (next, Some(call));
@@ -184,6 +196,12 @@ impl<'a> RuleCode<'a> {
             Step::Not(predicate, args) => {
                 let (predicate, args) = (number(predicate.index()), writer.values(args));
                 writer.require(&quote!(cx.none(&mut at, PredicateId(#predicate), #args)?));
+            }
+            Step::NoneOf(run, slots) => {
+                let (run, values) = (number(*run as usize), slots.iter().copied().map(slot));
+                writer.require(&quote! {
+                    cx.none_of(&mut at, #run, &[#(#values),*], &|run| NEGATIONS[run as usize])?
+                });
             }
             Step::RequireGround(variable) => {
                 let (slot, name) = (slot(*variable), &self.rule.names[*variable]);
@@ -227,6 +245,30 @@ impl<'a> RuleCode<'a> {
                 let (computed, grounding) = (writer.evaluate_all(computed), self.grounding());
                 self.writer.require(&quote!(cx.choose(&mut at, #grounding, #computed)?));
             }
+        }
+    }
+}
+
+fn walk(column: &Literal, search: Option<Search>) -> TokenStream {
+    let none = || quote!(::core::option::Option::None);
+    let cell = search.map_or_else(none, |Search { name, arity, rest, .. }| {
+        let (name, arity, rest) = (id(name), number(arity), number(rest));
+        quote!(Some((#name, #arity, #rest)))
+    });
+    let stop = search.and_then(|search| search.stop);
+    let stop = stop.map_or_else(none, |[column, part]| quote!(Some([#column, #part])));
+    quote!(Walk { column: #column, cell: #cell, stop: #stop })
+}
+
+fn lookahead(writer: &mut Writer, later: &Lookahead) -> TokenStream {
+    let (predicate, args) = (number(later.predicate.index()), writer.values(&later.args));
+    let (columns, skips_loops) = (later.columns.map(usize::from).map(number), later.skips_loops);
+    quote! {
+        Lookahead {
+            predicate: PredicateId(#predicate),
+            args: #args,
+            columns: [#(#columns),*],
+            skips_loops: #skips_loops,
         }
     }
 }

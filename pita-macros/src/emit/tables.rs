@@ -15,7 +15,7 @@
 //! ```
 
 use pita_compiler::check::Role;
-use pita_compiler::lower::code::{Lowered, Run, Solver};
+use pita_compiler::lower::code::{Lowered, Negation, Run, Solver};
 use pita_compiler::lower::lower;
 use pita_compiler::plan::{Plan, Step};
 use pita_compiler::read::Text;
@@ -26,14 +26,15 @@ use quote::{format_ident, quote};
 
 use super::names::{ascii_camel, ascii_snake, function_name};
 use super::rule::functions;
-use super::values::{id, number};
+use super::values::{id, ids, number};
 
 /// Beyond this many calls in a program's rules, build time counts for more than a call a row.
 const MOST_INLINED_CALLS: usize = 200;
 
 /// The private module that holds the program's data and code.
 pub(super) fn module(plan: &Plan, text: &Text, operators: &Operators) -> TokenStream {
-    let Lowered { text: image_text, data, solvers, rules, .. } = lower(plan, text, operators);
+    let Lowered { text: image_text, data, solvers, rules, negations, .. } =
+        lower(plan, text, operators);
     let predicates = &plan.program.predicates;
     let name_of = |id: PredicateId| text.terms.symbols.text(predicates[id.index()].name);
     let open_calls = count_open_calls(plan);
@@ -67,12 +68,13 @@ pub(super) fn module(plan: &Plan, text: &Text, operators: &Operators) -> TokenSt
         tables.push(name);
     }
 
+    items.extend(table_of_negations(&negations));
     let (text, data) = (Literal::string(&image_text), Literal::byte_string(&data));
     quote! {
         mod rules {
             use ::core::{option::Option::Some, result::Result::Ok};
             use ::pita::__private::{At, Call, ClauseId, Code, Engine, Heads, Id, Number, PredicateId};
-            use ::pita::__private::{Result, Rows, Table, Type};
+            use ::pita::__private::{Lookahead, Negation, Result, Rows, Table, Type, Walk};
             use ::pita::__private::{bind, restore, unbound};
 
             impl ::pita::__private::Program for super::Program {
@@ -81,6 +83,18 @@ pub(super) fn module(plan: &Plan, text: &Text, operators: &Operators) -> TokenSt
             #items
         }
     }
+}
+
+fn table_of_negations(negations: &[Negation]) -> Option<TokenStream> {
+    let rows = negations.iter().map(|Negation { before, predicate, args }| {
+        let before = match before {
+            Some(before) => quote!(Some(#before)),
+            None => quote!(::core::option::Option::None),
+        };
+        let (predicate, args) = (number(predicate.index()), ids(args));
+        quote!((#before, PredicateId(#predicate), #args))
+    });
+    (!negations.is_empty()).then(|| quote!(static NEGATIONS: &[Negation<'static>] = &[#(#rows),*];))
 }
 
 /// The calls in rules that have variables.

@@ -48,6 +48,17 @@ pub struct Heads<'a> {
     pub alike: bool,
 }
 
+/// How a predicate walks down a term.
+pub struct Walk {
+    /// The column that has the term.
+    pub column: usize,
+    /// The name and the arity of the cells that it may pass over, if any, and the argument that leads
+    /// to the next.
+    pub cell: Option<(Id, usize, usize)>,
+    /// It does not pass over a cell where this column of the call is this argument.
+    pub stop: Option<[usize; 2]>,
+}
+
 impl Engine {
     /// The call's argument in this column if that is ground, and otherwise [`Id::ANY`].
     #[inline]
@@ -143,7 +154,7 @@ impl Engine {
     }
 
     /// [`Self::call`], where a certain predicate's only call is of itself, ends a rule, and has in
-    /// this column a part of what the head has there.
+    /// one column a part of what the head has there.
     ///
     /// If both subgoals are ground, any proof of the callee proves the caller, so the callee's
     /// clauses can run for the caller's table. That is far cheaper than a table for each suffix of a
@@ -158,16 +169,25 @@ impl Engine {
         frame: &[Id],
         predicate: PredicateId,
         args: &[Id],
-        column: usize,
+        walk: &Walk,
         resume: Resume,
     ) -> Result<()> {
         let active = &self.stack[at.call.0];
-        let band = |args: &[Id]| self.terms.depth(args[column]) / UNTABLED_DEPTHS;
-        if !active.answers.is_ground()
-            || active.activation.replayed
-            || Id::any_open(args)
-            || band(args) != band(self.subgoal(at.call))
-        {
+        if !active.answers.is_ground() || active.activation.replayed || Id::any_open(args) {
+            return self.call(at, frame, predicate, args, resume);
+        }
+        let band = self.terms.depth(self.subgoal(at.call)[walk.column]) / UNTABLED_DEPTHS;
+        let mut buffer = [Id::ANY; 8];
+        let args = match buffer.get_mut(..args.len()) {
+            // An intervention may cover any subgoal, and only a plain frame takes any row.
+            Some(own) if self.interventions().is_empty() && at.fresh == 0 => {
+                own.copy_from_slice(args);
+                own[walk.column] = self.pass_over(args, walk, band);
+                own
+            }
+            _ => args,
+        };
+        if self.terms.depth(args[walk.column]) / UNTABLED_DEPTHS != band {
             return self.call(at, frame, predicate, args, resume);
         }
         debug_assert_eq!(at.lineage, Lineage::TRUE);
@@ -179,5 +199,24 @@ impl Engine {
         self.stack.divert(at.call.0, diversion);
         self.stack.restore_subgoal(at.call.0, own);
         outcome
+    }
+
+    /// The first part of a call's term at which the walk has something to do, or leaves its band of
+    /// depths.
+    #[inline]
+    fn pass_over(&self, args: &[Id], walk: &Walk, band: u32) -> Id {
+        let (mut term, Some((name, arity, rest))) = (args[walk.column], walk.cell) else {
+            return args[walk.column];
+        };
+        while self.terms.depth(term) / UNTABLED_DEPTHS == band {
+            let (own, parts) = self.terms.functor(term);
+            if (own, parts.len()) != (name, arity)
+                || walk.stop.is_some_and(|[column, part]| args[column] == parts[part])
+            {
+                break;
+            }
+            term = parts[rest];
+        }
+        term
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Engine;
+use super::lookahead::Filter;
 use crate::error::Result;
 use crate::lineage::Lineage;
 use crate::program::ClauseId;
@@ -79,4 +80,6 @@ pub(super) type Resume = fn(&mut Engine, &At, &[Id], &mut Rows) -> Result<()>;
 pub(super) struct Suspended {
     pub at: At,
     pub resume: Resume,
+    /// Tells the rows that it may pass over.
+    pub filter: Option<Filter>,
 }

@@ -7,6 +7,7 @@ use pita_syntax::image::{LiteralRecord, Record};
 use super::Engine;
 use super::cursor::{At, Call, Rows};
 use super::resolve::Use;
+use super::rule::{bind, unbound};
 use crate::error::Result;
 use crate::facts::{Fact, Source};
 use crate::footprint::HEADROOM;
@@ -15,12 +16,15 @@ use crate::program::{ClauseId, PredicateId};
 use crate::table::{Mode, Subgoal, TableId};
 use crate::term::{Id, Unifier};
 
+/// A fact with more variables than this is always unified with its call.
+const FEW_VARIABLES: usize = 8;
+
 /// Buffers that nested calls share.
 #[derive(Default)]
 pub(super) struct Scratch {
     /// The entries that the running calls have matched, those of the innermost last.
     pub matched: Vec<u32>,
-    spare_rows: Vec<Vec<Id>>,
+    pub spare_rows: Vec<Vec<Id>>,
 }
 
 impl Scratch {
@@ -180,7 +184,15 @@ impl Engine {
 
     /// Runs a fact that holds variables, which are numbered as its clause lists them.
     #[inline(never)]
-    fn non_ground_fact(&mut self, call: Call, source: Source, args: &[Id]) -> Result<()> {
+    fn non_ground_fact(&mut self, call: Call, source: Source, args: &mut [Id]) -> Result<()> {
+        let is_flat = |&arg: &Id| !arg.is_open() || arg.is_var() && arg.index() < FEW_VARIABLES;
+        if let Source::Clause { clause, head } = source
+            && self.stack[call.0].answers.is_ground()
+            && args.iter().all(is_flat)
+            && self.image.heads(clause).len() == 1
+        {
+            return self.ground_instance(At { clause, head, ..At::new(call) }, args);
+        }
         let (mut at, mut size) = (At::new(call), self.terms.variables(args).len());
         if let Source::Clause { clause, head } = source {
             (at.clause, at.head, size) = (clause, head, self.image.variable_names(clause).len());
@@ -193,6 +205,22 @@ impl Engine {
             return self.answer_with(&at, &frame, args);
         }
         self.spend(1)
+    }
+
+    /// Runs an annotated fact for a ground call, which needs no unification if each of the fact's
+    /// arguments is a variable or ground. They become the answer's.
+    fn ground_instance(&mut self, mut at: At, args: &mut [Id]) -> Result<()> {
+        let (mut frame, mut size) = (unbound::<FEW_VARIABLES>(), 0);
+        for (arg, &given) in args.iter_mut().zip(self.stack.subgoal(at.call.0)) {
+            let own = std::mem::replace(arg, given);
+            if own.is_var() {
+                size = size.max(own.index() + 1);
+            }
+            if !if own.is_var() { bind(&mut frame[own.index()], given) } else { own == given } {
+                return self.spend(1);
+            }
+        }
+        if self.choose(&mut at, &frame[..size], &[])? { self.answer(&at, args) } else { Ok(()) }
     }
 
     /// Runs a ground clause from the literal at `at.step` on. `row` holds the head's arguments, and

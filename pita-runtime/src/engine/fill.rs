@@ -84,9 +84,15 @@ impl Engine {
                 let (end, layout) = (answers.len(), answers.layout());
                 for consumer in self.stack.take_lagging(position) {
                     let due = self.stack.resume(position, consumer, end, &mut frame);
-                    let Some((Suspended { at, resume }, unread)) = due else { continue };
+                    let Some((Suspended { at, resume, filter }, unread)) = due else { continue };
                     let rows = Rows::new(Source::Active(position), unread, layout, &at);
-                    self.deliver(&at, &frame, rows, resume)?;
+                    match filter {
+                        None => self.deliver(&at, &frame, rows, resume)?,
+                        Some(filter) => {
+                            let table = self.stack[position].activation.table;
+                            self.deliver_filtered(&at, &frame, (table, rows), filter, resume)?
+                        }
+                    }
                 }
             }
         }

@@ -18,9 +18,11 @@ mod fill;
 mod function;
 mod interventions;
 mod listing;
+mod lookahead;
 mod meta;
 mod meter;
 mod native;
+mod negations;
 mod pruning;
 mod replay;
 mod resolve;
@@ -34,11 +36,13 @@ mod thresholds;
 
 pub(crate) use self::drawing::ChoiceName;
 pub(crate) use choices::Probabilities;
-pub use clauses::Heads;
+pub use clauses::{Heads, Walk};
 pub use cursor::{At, Call, Rows};
 pub use function::{Output, Test};
 pub(crate) use listing::Row;
+pub use lookahead::Lookahead;
 pub(crate) use native::solver as native_solver;
+pub use negations::Negation;
 pub use returned::{AnyResult, OwnedArguments, OwnedError, Returned, noted};
 pub use rule::{Type, bind, restore, unbound};
 pub(crate) use thresholds::Thresholds;
@@ -51,6 +55,7 @@ use self::drawing::Drawing;
 use self::entries::Scratch;
 use self::interventions::Interventions;
 use self::meter::Meter;
+use self::negations::Negations;
 use self::pruning::Pruning;
 use self::replay::Recorder;
 use self::subquery::Subqueries;
@@ -84,6 +89,7 @@ pub struct Engine {
     recorders: Vec<Recorder>,
     scratch: Scratch,
     shared: SharedBodies,
+    negations: Negations,
     interventions: Interventions,
     subqueries: Subqueries,
     /// The world that is being sampled, if choices are drawn as they are met.
@@ -118,6 +124,7 @@ impl Engine {
             recorders: Vec::new(),
             scratch: Scratch::default(),
             shared: SharedBodies::default(),
+            negations: Negations::default(),
             interventions: Interventions::default(),
             subqueries: Subqueries::default(),
             drawing: None,
@@ -142,6 +149,7 @@ impl Engine {
         let _ = self.terms.unguard();
         self.recorders.clear();
         self.shared = SharedBodies::default();
+        self.negations = Negations::default();
         self.subqueries.begin();
         self.meter.reset(self.terms.count());
         self.stack.rows_added = 0;
@@ -275,6 +283,7 @@ impl Engine {
             + self.recorders.iter().map(Recorder::bytes).sum::<usize>()
             + self.scratch.bytes()
             + self.shared.bytes()
+            + self.negations.bytes()
             + self.meter.borrowed
     }
 

@@ -278,7 +278,8 @@ impl Engine {
                 self.with_stack(|engine| engine.deliver(at, frame, rows, resume))
             }
             Status::Active(position) => {
-                self.stack.suspend(position, at.call.0, Suspended { at: *at, resume }, frame);
+                let rule = Suspended { at: *at, resume, filter: None };
+                self.stack.suspend(position, at.call.0, rule, frame);
                 self.meter.charge(10);
                 Ok(())
             }

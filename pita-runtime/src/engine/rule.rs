@@ -155,7 +155,7 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn words(&self, source: Source) -> &[Id] {
+    pub(super) fn words(&self, source: Source) -> &[Id] {
         match source {
             Source::Complete(start) => &self.tables.words()[start as usize..],
             Source::Active(position) => self.stack[position].answers.words(),

@@ -13,6 +13,8 @@ pub(crate) struct Thresholds {
     pub answers: Sizes,
     /// Fewer facts than this are scanned, and more get an index.
     pub scanned_entries: usize,
+    /// Up to this many rows of a complete table are joined without a look at later calls.
+    pub joined_rows: u32,
     /// See [`crate::order::Search::slack`].
     pub order_slack: isize,
     /// The uncertain items from which a sum first looks whether they have few subsets.
@@ -31,6 +33,7 @@ impl Default for Thresholds {
             answers_awake: 128,
             answers: Sizes::default(),
             scanned_entries: 12,
+            joined_rows: 24,
             order_slack: 16,
             summands: 128,
             cheap_circuit: 200_000,
@@ -48,6 +51,7 @@ impl Thresholds {
         answers_awake: 1,
         answers: Sizes { scanned: 0, cached: 1 },
         scanned_entries: 0,
+        joined_rows: 0,
         order_slack: isize::MIN,
         summands: 1,
         cheap_circuit: 0,

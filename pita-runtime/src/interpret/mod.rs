@@ -82,10 +82,10 @@ impl Clone for Handle {
 }
 
 #[inline(always)]
-fn with_executable(
+fn with_executable<T>(
     cx: &mut Engine,
-    work: impl FnOnce(&mut Engine, &Executable) -> Result<()>,
-) -> Result<()> {
+    work: impl FnOnce(&mut Engine, &Executable) -> Result<T>,
+) -> Result<T> {
     let handle = cx.image.handle();
     let executable = handle.spare.pop().unwrap_or_else(|| Arc::clone(&handle.executable));
     let outcome = work(cx, &executable);

@@ -3,12 +3,15 @@
 use std::cmp::Ordering;
 
 use pita_compiler::check::Outcome;
-use pita_compiler::lower::code::{Match, Pattern, Rule, Step, StepId, Test, Value};
+use pita_compiler::lower::code::{
+    self, MOST_NEGATED_VARIABLES, Match, Pattern, Rule, Step, StepId, Test, Value,
+};
+use pita_syntax::image::PredicateId;
 
 use super::buffer::{Buffer, INLINE, copy};
 use super::values::{build, build_all, evaluate};
 use super::with_executable;
-use crate::engine::{At, Call, Engine, Rows, bind};
+use crate::engine::{At, Call, Engine, Lookahead, Rows, Walk, bind};
 use crate::error::Result;
 use crate::term::{Id, Number, Terms};
 
@@ -111,9 +114,17 @@ fn run(cx: &mut Engine, rule: &Rule, steps: &[Step], at: &mut At, frame: &mut [I
                 at.step = call.number;
                 let mut args = Buffer::new();
                 let args = build_all(cx, frame, &call.args, &mut args);
-                return match call.descends {
-                    None => cx.call(at, frame, call.predicate, args, resume),
-                    Some(column) => cx.descend(at, frame, call.predicate, args, column, resume),
+                return match (call.descends, &call.lookahead) {
+                    (Some(column), _) => {
+                        let search = call.searches.as_deref();
+                        let cell = search.map(|own| (own.name, own.arity, own.rest));
+                        let walk = Walk { column, cell, stop: search.and_then(|own| own.stop) };
+                        cx.descend(at, frame, call.predicate, args, &walk, resume)
+                    }
+                    (None, Some(later)) if is_selective(later, frame) => {
+                        call_before(cx, at, frame, (call.predicate, args), later)
+                    }
+                    (None, _) => cx.call(at, frame, call.predicate, args, resume),
                 };
             }
             Step::Test(Test::Compare(left, outcome, right), wanted) => {
@@ -145,6 +156,25 @@ fn run(cx: &mut Engine, rule: &Rule, steps: &[Step], at: &mut At, frame: &mut [I
     cx.answer(at, args)
 }
 
+#[inline(always)]
+fn is_selective(later: &code::Lookahead, frame: &[Id]) -> bool {
+    frame[later.shared].is_open() && later.keys.iter().any(|&key| !frame[key].is_open())
+}
+
+#[inline(never)]
+fn call_before(
+    cx: &mut Engine,
+    at: &At,
+    frame: &[Id],
+    call: (PredicateId, &[Id]),
+    later: &code::Lookahead,
+) -> Result<()> {
+    let &code::Lookahead { predicate, columns, skips_loops, .. } = later;
+    let mut args = Buffer::new();
+    let args = build_all(cx, frame, &later.args, &mut args);
+    cx.call_before(at, frame, call, &Lookahead { predicate, args, columns, skips_loops }, resume)
+}
+
 /// Runs a step that [`run`] leaves out of its loop, and tells if the rule goes on.
 #[inline(never)]
 fn rarer_step(
@@ -159,6 +189,16 @@ fn rarer_step(
             let mut buffer = Buffer::new();
             let args = build_all(cx, frame, args, &mut buffer);
             cx.none(at, *predicate, args)?
+        }
+        Step::NoneOf(run, slots) => {
+            let values: [Id; MOST_NEGATED_VARIABLES] =
+                std::array::from_fn(|i| slots.get(i).map_or(Id::ANY, |&slot| frame[slot]));
+            with_executable(cx, |cx, executable| {
+                cx.none_of(at, *run, &values, &|run| {
+                    let own = &executable.code.negations[run as usize];
+                    (own.before, own.predicate, &own.args)
+                })
+            })?
         }
         Step::RequireGround(slot) => {
             cx.require_ground(at, frame[*slot], &rule.names[*slot])?;

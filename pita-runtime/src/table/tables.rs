@@ -5,6 +5,7 @@ use std::ops::Index;
 use bitflags::bitflags;
 use rustc_hash::FxHashMap;
 
+use super::column_index::ColumnIndex;
 use super::stack::Position;
 use crate::footprint::footprint;
 use crate::index;
@@ -225,6 +226,9 @@ pub(crate) struct Tables {
     readers: Vec<Readers>,
     /// The lineage of a table's having some answer, where it has several and that was asked for.
     any: FxHashMap<TableId, Lineage>,
+    /// Those that semi-joins have needed since a table last went stale, and their bytes.
+    column_indices: FxHashMap<(TableId, usize), ColumnIndex>,
+    column_bytes: usize,
 }
 
 impl Index<TableId> for Tables {
@@ -247,6 +251,8 @@ impl Tables {
             words: Vec::new(),
             readers: Vec::new(),
             any: FxHashMap::default(),
+            column_indices: FxHashMap::default(),
+            column_bytes: 0,
         }
     }
 
@@ -258,6 +264,25 @@ impl Tables {
         self.words.clear();
         self.readers.clear();
         self.any.clear();
+        self.drop_indices();
+    }
+
+    /// The index of a column, which covers no row if it is new. See [`Self::put_index`].
+    pub fn take_index(&mut self, table: TableId, column: usize) -> ColumnIndex {
+        let index = self.column_indices.remove(&(table, column));
+        index.inspect(|index| self.column_bytes -= index.bytes()).unwrap_or_default()
+    }
+
+    /// Keeps an index of rows that a consumer has seen, which never change their places.
+    pub fn put_index(&mut self, table: TableId, column: usize, index: ColumnIndex) {
+        self.column_bytes += index.bytes();
+        self.column_indices.insert((table, column), index);
+    }
+
+    fn drop_indices(&mut self) {
+        if !self.column_indices.is_empty() {
+            (self.column_indices, self.column_bytes) = Default::default();
+        }
     }
 
     #[inline]
@@ -413,6 +438,7 @@ impl Tables {
     /// Makes a table stale, and leaves its readers as they are.
     pub fn forget(&mut self, table: TableId) {
         self.get_mut(table).stage = Stage::Stale;
+        self.drop_indices();
     }
 
     /// What [`Self::set_any`] has kept for a complete table with several rows.
@@ -438,6 +464,9 @@ impl Tables {
 
     /// Makes these tables stale, and whatever has read them.
     pub fn invalidate(&mut self, mut stale: Vec<TableId>) {
+        if !stale.is_empty() {
+            self.drop_indices();
+        }
         while let Some(table) = stale.pop() {
             let table = self.get_mut(table);
             if table.is_complete() {
@@ -463,6 +492,7 @@ impl Tables {
             + self.any.len() * 12
             + (self.args.len() + self.words.len()) * 4
             + self.readers.len() * 12
+            + self.column_bytes
     }
 
     pub fn bytes(&self) -> usize {
@@ -472,6 +502,7 @@ impl Tables {
             + footprint(&self.words)
             + footprint(&self.readers)
             + self.any.capacity() * 24
+            + self.column_bytes
     }
 
     /// The bytes by which storing so many more words of rows would raise [`Self::bytes`].
