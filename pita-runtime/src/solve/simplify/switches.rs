@@ -59,14 +59,17 @@ impl Problem {
             inputs.retain(|&lit| lit != Lit::TRUE);
             self.formula.define(gate, Op::And, &inputs);
         }
-        // A head without a body is now a pick, as it would be in an annotated disjunction.
-        for gate in (0..readers.len()).filter(|_| has_origins) {
+        // A head without a body is now a pick, as it would be in an annotated disjunction, and so is
+        // each atom that only copies it. With an origin, a copy would pass for another variable.
+        let mut is_pick = vec![false; if has_origins { readers.len() } else { 0 }];
+        for gate in 0..is_pick.len() {
             budget.pace(gate)?;
-            if let &[only] = self.formula.inputs(gate)
-                && is_reader.get(only.gate()) == Some(&true)
-                && self.formula.inputs(only.gate()).len() == 1
+            let formula = &mut self.formula;
+            if let &[only] = formula.inputs(gate)
+                && (formula.pick(only.gate()).is_some() || is_pick[only.gate()])
             {
-                self.formula.set_origin(gate, Origin::NONE);
+                is_pick[gate] = true;
+                formula.set_origin(gate, Origin::NONE);
             }
         }
         drop((picks, readers));
