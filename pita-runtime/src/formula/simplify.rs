@@ -53,7 +53,9 @@ struct Rebuilder {
     new: Formula,
     /// What each old gate has become.
     map: Vec<Lit>,
-    /// The new gates that another could be equal to.
+    /// The new gates that another could be equal to. The first with some gate for its last input is
+    /// listed under that, where it is still in the cache, and only the others are hashed.
+    first_readers: Vec<u32>,
     known: HashTable<u32>,
     /// For each old gate, whether it has one reader, and no other gate can become the same literal. That
     /// reader is then unlike every other gate, as a rule with a choice of its own is.
@@ -77,13 +79,14 @@ fn hash(op: Option<Op>, inputs: &[Lit], origin: Origin) -> u64 {
 
 impl Rebuilder {
     fn run(mut old: Formula, budget: &Budget) -> Result<(Formula, bool)> {
-        let _room = budget.reserve(old.room(30, 4) + old.variables.len() * 8)?;
+        let _room = budget.reserve(old.room(34, 4) + old.variables.len() * 8)?;
         let mut this = Self {
             is_multivalued: old.multivalued_variables(),
             reads_multivalued: vec![false; old.gates.len()],
             tested: vec![0; old.variables.len()],
             new: Formula::new(std::mem::take(&mut old.variables)),
             map: vec![Lit::TRUE; old.gates.len()],
+            first_readers: vec![0; old.gates.len()],
             known: HashTable::with_capacity(if old.cycles.is_empty() {
                 old.gates.len().min(1 << 12) / 2
             } else {
@@ -143,14 +146,7 @@ impl Rebuilder {
         if let ([only], Origin::NONE) = (&self.inputs[..], origin) {
             return *only;
         }
-        let same = |&known: &u32| {
-            self.new.op(known as usize) == Some(op)
-                && self.new.inputs(known as usize) == self.inputs
-                && self.new.origin(known as usize) == origin
-        };
-        if !is_unique
-            && let Some(&known) = self.known.find(hash(Some(op), &self.inputs, origin), same)
-        {
+        if !is_unique && let Some(known) = self.find(op, origin) {
             return Lit::of(known as usize);
         }
         let lit = self.new.add(op, &self.inputs);
@@ -163,19 +159,40 @@ impl Rebuilder {
         lit
     }
 
+    /// The new gate that has `self.inputs`, if there is one.
+    fn find(&self, op: Op, origin: Origin) -> Option<u32> {
+        let same = |&known: &u32| {
+            self.new.op(known as usize) == Some(op)
+                && self.new.inputs(known as usize) == self.inputs
+                && self.new.origin(known as usize) == origin
+        };
+        match self.first_readers[self.inputs.last()?.gate()] {
+            0 => None,
+            first if same(&first) => Some(first),
+            _ => self.known.find(hash(Some(op), &self.inputs, origin), same).copied(),
+        }
+    }
+
     /// Grows a large table that is full, which left to itself would do so without a look at the clock.
     fn make_room(&mut self, budget: &Budget) -> Result<()> {
         if self.known.len() == self.known.capacity() && self.known.len() >= 1 << 12 {
             let larger = HashTable::with_capacity(self.map.len().min(8 * self.known.len()));
             for (step, gate) in std::mem::replace(&mut self.known, larger).into_iter().enumerate() {
                 budget.pace(step)?;
-                self.register(gate as usize);
+                self.hash_in(gate as usize);
             }
         }
         Ok(())
     }
 
     fn register(&mut self, gate: usize) {
+        match self.new.inputs(gate).last().map(|last| &mut self.first_readers[last.gate()]) {
+            Some(first @ 0) => *first = gate as u32,
+            _ => self.hash_in(gate),
+        }
+    }
+
+    fn hash_in(&mut self, gate: usize) {
         let hash = |&gate: &u32| {
             let gate = gate as usize;
             hash(self.new.op(gate), self.new.inputs(gate), self.new.origin(gate))
