@@ -318,3 +318,75 @@ fn very_many_answers_are_right_whether_they_share_little_or_much() {
         assert_close(answer.probability, 0.9999_f64.powi(answer.arg(0).unwrap()));
     }
 }
+
+pita::lpad! {
+    mod markov;
+
+    0.5::state(0, 0) ; 0.3::state(0, 1) ; 0.1::state(0, 2) ; 0.05::state(0, 3) ; 0.05::state(0, 4).
+    0.5::state(T, 0) ; 0.25::state(T, 1) ; 0.125::state(T, 2) ; 0.0625::state(T, 3) ; 0.0625::state(T, 4) :-
+        T > 0, S is T - 1, state(S, From), From < 2.
+    0.1::state(T, 0) ; 0.18::state(T, 1) ; 0.216::state(T, 2) ; 0.2016::state(T, 3) ; 0.3024::state(T, 4) :-
+        T > 0, S is T - 1, state(S, From), From >= 2.
+    param(hit, 0.75)::rings(T) :- state(T, X), X mod 2 =:= 0.
+    0.125::rings(T) :- state(T, X), X mod 2 =:= 1.
+
+    // The same chain, with each choice written as switches.
+    P::switch(From, K, T) :- (From < 2 -> P = 0.5 ; P is (K + 1) / 10).
+    before(T, From) :- T > 0, S is T - 1, switched(S, From).
+    switched(0, X) :- state(0, X).
+    switched(T, 0) :- before(T, F), switch(F, 0, T).
+    switched(T, 1) :- before(T, F), not switch(F, 0, T), switch(F, 1, T).
+    switched(T, 2) :- before(T, F), not switch(F, 0, T), not switch(F, 1, T), switch(F, 2, T).
+    switched(T, 3) :-
+        before(T, F), not switch(F, 0, T), not switch(F, 1, T), not switch(F, 2, T), switch(F, 3, T).
+    switched(T, 4) :-
+        before(T, F), not switch(F, 0, T), not switch(F, 1, T), not switch(F, 2, T), not switch(F, 3, T).
+    param(hit, 0.75)::buzzes(T) :- switched(T, X), X mod 2 =:= 0.
+    0.125::buzzes(T) :- switched(T, X), X mod 2 =:= 1.
+}
+
+/// The distribution of the last state, given that the bell rings at every step but each third.
+fn filtered(steps: usize, hit: f64) -> [f64; 5] {
+    let rows = [[0.5, 0.25, 0.125, 0.0625, 0.0625], [0.1, 0.18, 0.216, 0.2016, 0.3024]];
+    let mut belief = [0.5, 0.3, 0.1, 0.05, 0.05];
+    for step in 1..=steps {
+        belief = std::array::from_fn(|to| {
+            let rings = if to % 2 == 0 { hit } else { 0.125 };
+            let prior: f64 =
+                (0..5).map(|from| belief[from] * rows[usize::from(from >= 2)][to]).sum();
+            prior * if step % 3 == 0 { 1.0 - rings } else { rings }
+        });
+        let total: f64 = belief.iter().sum();
+        belief = belief.map(|p| p / total);
+    }
+    belief
+}
+
+#[test]
+fn a_long_markov_chain_is_eliminated_without_a_formula() {
+    type Wording = (fn(i32, Term) -> markov::Goal, fn(i32) -> markov::Goal);
+    let wordings: [Wording; 2] =
+        [(markov::state, markov::rings), (markov::switched, markov::buzzes)];
+    for (state, bell) in wordings {
+        // Only a long chain is read so, unless that is forced.
+        for (steps, strategy) in [(4, 16), (1200, 0)] {
+            let mut model = model::<markov::Program>();
+            model.__force(strategy);
+            model.set_limits(Limits::default().with_memory(40 << 20));
+            let seen = |step| if step % 3 == 0 { !bell(step) } else { bell(step) };
+            let query = (2..=steps)
+                .fold(state(steps, Term::any()).given(seen(1)), |query, step| {
+                    query.given(seen(step))
+                });
+            for hit in [0.75, 0.25] {
+                model.set(model.param(markov::param::hit), hit).unwrap();
+                let (answers, wanted) =
+                    (model.answers(query.clone()).unwrap(), filtered(steps as usize, hit));
+                assert_eq!(answers.len(), 5);
+                for answer in answers {
+                    assert_close(answer.probability, wanted[answer.arg::<usize>(1).unwrap()]);
+                }
+            }
+        }
+    }
+}

@@ -45,6 +45,11 @@ impl<T: Copy> Lists<T> {
         self.starts.len() - 1
     }
 
+    /// How many items the lists have together.
+    pub fn items(&self) -> usize {
+        self.items.len()
+    }
+
     pub fn clear(&mut self) {
         self.items.clear();
         self.starts.truncate(1);

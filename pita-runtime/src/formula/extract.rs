@@ -36,15 +36,7 @@ impl Formula {
         roots: &[Lineage],
         budget: &Budget,
     ) -> Result<(Self, Vec<Lineage>)> {
-        // The marks stay out of the graph until they are clean again, so an error leaves none.
-        let mut marks = graph.marks.take();
-        marks.reserve(graph.len().saturating_sub(marks.len()));
-        while marks.len() < graph.len() {
-            // The system may take long over memory that is touched for the first time.
-            let more = (graph.len() - marks.len()).min(1 << 20);
-            marks.resize(marks.len() + more, UNSEEN);
-            budget.check_after(more)?;
-        }
+        let marks = graph.take_marks(budget)?;
         let (variables, path, waiting, found) = Default::default();
         let (formula, nodes) = (Self::new(Vec::new()), vec![Lineage::TRUE]);
         let mut walk = Walk { graph, marks, formula, nodes, variables, path, waiting, found };

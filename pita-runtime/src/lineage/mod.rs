@@ -13,6 +13,7 @@ pub(crate) use possible::{Possible, Subsets};
 
 use crate::error::Result;
 use crate::footprint::footprint;
+use crate::limits::Budget;
 use crate::program::ClauseId;
 
 /// A lineage: a node of the [`Graph`], or its negation.
@@ -140,6 +141,20 @@ impl Graph {
 
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// A mark for each node. They stay out of the graph until they are zero again, so an error
+    /// leaves none.
+    pub fn take_marks(&self, budget: &Budget) -> Result<Vec<u32>> {
+        let mut marks = self.marks.take();
+        marks.reserve(self.len().saturating_sub(marks.len()));
+        while marks.len() < self.len() {
+            // The system may take long over memory that is touched for the first time.
+            let more = (self.len() - marks.len()).min(1 << 20);
+            marks.resize(marks.len() + more, 0);
+            budget.check_after(more)?;
+        }
+        Ok(marks)
     }
 
     #[inline]

@@ -98,13 +98,16 @@ impl<'a> Solver<'a> {
 
     pub fn solve(&mut self, roots: &Roots) -> Result<Solution> {
         let _goals = self.budget.reserve(roots.goals.len() * size_of::<Value>())?;
+        let indicators: Vec<_> = (0..roots.observables.len())
+            .map(|observable| self.builder.indicators(observable))
+            .collect();
+        if let Some(solution) = self.eliminate_directly(roots, &indicators)? {
+            return Ok(solution);
+        }
         let mut all = Solution::impossible(0);
         if roots.evidence.is_empty() && roots.observables.is_empty() && self.strategy.split {
             all = self.solve_first_batches(&roots.goals)?;
         }
-        let indicators: Vec<_> = (0..roots.observables.len())
-            .map(|observable| self.builder.indicators(observable))
-            .collect();
         let (solved, budget) = (all.goals.len(), self.budget);
         let formula = Formula::extract(self.graph, &roots.all()[solved..], budget)?.0;
         let problem =

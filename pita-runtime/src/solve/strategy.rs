@@ -6,7 +6,7 @@ use crate::formula::WIDE;
 
 /// How many strategies there are. Strategy 0 is the one that users get.
 #[cfg(feature = "testing")]
-pub const STRATEGIES: u32 = 16;
+pub const STRATEGIES: u32 = 17;
 
 /// How an elimination multiplies its factors.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +26,8 @@ pub(crate) struct Strategy {
     /// Without `network`, sweeps also take regions that have no cycle.
     pub sweep: bool,
     pub network: bool,
+    /// Whether a network may be eliminated straight from the lineages.
+    pub direct: bool,
     pub joins: Joins,
     pub search: bool,
     pub separately: bool,
@@ -48,6 +50,7 @@ impl Strategy {
             sums: false,
             sweep: false,
             network: false,
+            direct: false,
             joins: Joins::Cheapest,
             search: false,
             separately: false,
@@ -75,10 +78,12 @@ impl Strategy {
             13 => Self { sums: true, separately: true, wide: 2, ..simplified },
             14 => Self { split: true, collapse: true, linear: true, ..bdd(Method::Weighted) },
             15 => none,
+            16 => Self { direct: true, network: true, ..simplified },
             _ => Self {
                 sums: true,
                 sweep: true,
                 network: true,
+                direct: true,
                 search: true,
                 separately: true,
                 forced: false,

@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::rules::{Rule, Rules};
+use super::rules::Rules;
 use crate::error::Result;
 use crate::formula::{Formula, Lit};
 use crate::limits::Budget;
@@ -83,7 +83,11 @@ pub(super) struct Families {
 
 impl Families {
     pub fn find(formula: &Formula, kinship: Kinship, budget: &Budget) -> Result<Self> {
-        let rules = Rules::read(formula, kinship > Kinship::None, budget)?;
+        Self::of(Rules::read(formula, kinship > Kinship::None, budget)?, formula, kinship, budget)
+    }
+
+    /// Of the formula, only the picks and the origins are read.
+    pub fn of(rules: Rules, formula: &Formula, kinship: Kinship, budget: &Budget) -> Result<Self> {
         let _rules = budget.reserve(rules.bytes())?;
         let mut gatherer = Gatherer::new(formula, &rules, kinship);
         gatherer.list_free_picks();
@@ -92,7 +96,7 @@ impl Families {
             budget.fit(gatherer.bytes())?;
         }
         let Gatherer { mut families, owners, pieces, .. } = gatherer;
-        families.is_tangled = (rules.dissolved + pieces) * 2 > rules.terms() + pieces;
+        families.is_tangled = (rules.dissolved + pieces) * 2 > rules.heads.items() + pieces;
         families.members = Lists::grouped(families.list.len(), &owners);
         Ok(families)
     }
@@ -123,7 +127,7 @@ impl Families {
 
 struct Gatherer<'a> {
     formula: &'a Formula,
-    rules: &'a Rules<'a>,
+    rules: &'a Rules,
     kinship: Kinship,
     families: Families,
     /// For each clause, its family and its number.
@@ -156,7 +160,7 @@ struct Group {
 }
 
 impl<'a> Gatherer<'a> {
-    fn new(formula: &'a Formula, rules: &'a Rules<'a>, kinship: Kinship) -> Self {
+    fn new(formula: &'a Formula, rules: &'a Rules, kinship: Kinship) -> Self {
         let atoms = vec![(NONE, NONE); formula.gates.len()];
         let families = Families { atoms, ..Families::default() };
         let mut origins = FxHashMap::default();
@@ -191,7 +195,7 @@ impl<'a> Gatherer<'a> {
     fn list_free_picks(&mut self) {
         let picks = (0..self.formula.gates.len()).filter_map(|gate| {
             let (var, value) = self.formula.pick(gate)?;
-            (!self.rules.is_owned(var)).then_some((var, (value, gate)))
+            (!self.rules.is_owned[var as usize]).then_some((var, (value, gate)))
         });
         self.picks = Lists::grouped(self.formula.variables.len(), &picks.collect::<Vec<_>>());
     }
@@ -238,9 +242,9 @@ impl<'a> Gatherer<'a> {
         Ok(())
     }
 
-    fn read_body(&self, rule: Rule, body: &mut Vec<Test>) {
+    fn read_body(&self, rule: u32, body: &mut Vec<Test>) {
         body.clear();
-        body.extend(self.rules.body(rule).map(|lit| self.families.test(lit)));
+        body.extend(self.rules.bodies[rule].iter().map(|&lit| self.families.test(lit)));
         body.sort_unstable();
     }
 
@@ -267,11 +271,11 @@ impl<'a> Gatherer<'a> {
             group.is_table &= read == group.body.len()
                 && read == group.parents.len()
                 && group.body.iter().all(is_one_value);
-            group.has_choices |= self.rules.variable(rule).is_some();
+            group.has_choices |= self.rules.variables[rule as usize].is_some();
             group.bodies.push(group.body.iter().copied());
-            for (_, head) in self.rules.heads(rule) {
-                group.atoms +=
-                    u32::from(std::mem::replace(&mut self.families.atoms[head].1, 0) == NONE);
+            for &(_, head) in &self.rules.heads[rule] {
+                let position = &mut self.families.atoms[head as usize].1;
+                group.atoms += u32::from(std::mem::replace(position, 0) == NONE);
             }
             budget.tick(10 + 6 * group.body.len())?;
         }
@@ -306,15 +310,15 @@ impl<'a> Gatherer<'a> {
         };
         for (&rule, number) in self.rules.of_group[leader].iter().zip(0..) {
             group.heads.clear();
-            for (value, gate) in self.rules.heads(rule) {
-                group.heads.push((value, self.position(gate, family)));
+            for &(value, gate) in &self.rules.heads[rule] {
+                group.heads.push((value, self.position(gate as usize, family)));
             }
             group.heads.sort_unstable();
             let body = &group.bodies[number];
             let body = &body[..body.partition_point(|test| test.family != family)];
             self.add_clause(
                 family,
-                Clause { var: self.rules.variable(rule), unless },
+                Clause { var: self.rules.variables[rule as usize], unless },
                 body,
                 &group.heads,
             );

@@ -1,13 +1,16 @@
 //! Variable elimination, for formulas without cycles whose parts meet in few gates.
 //!
-//! [`rules`] and [`families`] read the formula as a Bayesian network, [`tables`] gives each family its
+//! [`owners`] and [`families`] read the formula as a Bayesian network, [`tables`] gives each family its
 //! factors, and [`roots`] adds those of the question. From an order, [`plan`] works out the joins, which
 //! [`product`] carries out. Unlike a BDD, this stays linear on a formula shaped like a tree.
+//! [`direct`] reads the [`rules`] of a large network from the lineages, and needs no formula.
 
+mod direct;
 mod factor;
 mod families;
 mod join;
 mod method;
+mod owners;
 mod plan;
 mod product;
 mod roots;
