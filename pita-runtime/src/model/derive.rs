@@ -1,6 +1,6 @@
 //! From goals to lineages: the user's, and the program's own queries and evidence.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::goal::Question;
 use super::state::State;
@@ -143,7 +143,7 @@ impl State {
         for row in queries {
             instances.extend(self.instances(row.args[0], &self.engine.terms.export(row.args[0]))?);
         }
-        if queries.iter().any(|row| row.args[0].is_open()) && queries.len() > 1 {
+        if self.may_overlap(queries) {
             let listed: FxHashSet<Term> =
                 instances.iter().filter(|one| one.listed).map(|one| one.goal.clone()).collect();
             let mut seen = FxHashSet::default();
@@ -152,6 +152,23 @@ impl State {
             });
         }
         Ok(instances)
+    }
+
+    /// Whether two of these queries may have an instance in common. They cannot if those of one
+    /// predicate are ground in the same columns, and differ there.
+    fn may_overlap(&self, queries: &[Row]) -> bool {
+        if queries.len() < 2 || !queries.iter().any(|row| row.args[0].is_open()) {
+            return false;
+        }
+        let (mut columns, mut keys) = (FxHashMap::default(), FxHashSet::default());
+        !queries.iter().all(|row| {
+            let (name, args) = self.engine.terms.functor(row.args[0]);
+            let key: Vec<_> = args.iter().map(|&arg| arg.is_ground().then_some(arg)).collect();
+            let own: Vec<bool> = key.iter().map(Option::is_some).collect();
+            self.unwrap_negation(row.args[0]).0 == row.args[0]
+                && *columns.entry((name, args.len())).or_insert_with(|| own.clone()) == own
+                && keys.insert((name, key))
+        })
     }
 
     /// The program's own evidence, then these observations, less interventions and what holds in
