@@ -92,7 +92,7 @@ impl<S: State> Layer<S> {
 
 /// How many states may be taken through a stage between two looks at the limits.
 pub(super) fn stride(stage: &Stage) -> usize {
-    (4096 / stage.cases.len()).clamp(1, 1024)
+    (4096 / stage.cases.len()).clamp(1, 128)
 }
 
 /// The weight of each outcome.
@@ -147,26 +147,34 @@ fn sweep<K: Rule>(
             let held = builder.bytes() + rule.bytes() + moves.as_ref().map_or(0, Moves::bytes);
             budget.fit(next.bytes(&states) + held)?;
             next.make_room(chunk.len() * stage.cases.len(), budget)?;
-            for (state, weight) in chunk {
-                results.clear();
-                for effect in &stage.cases {
-                    results.push((rule.next(state, stage, effect), effect.weight));
-                }
-                if moves.is_none() && results[1..].iter().all(|result| result.0 == results[0].0) {
-                    results.truncate(1);
-                    results[0].1 = Value::ONE;
-                }
-                for &(result, factor) in &results {
-                    let result = result.map(|state| next.number(state) as u32);
+            // Computing and looking up are separate loops, so that neither waits for the other.
+            results.clear();
+            for effect in &stage.cases {
+                follow(&mut rule, chunk, stage, effect, &mut results);
+            }
+            for (position, (_, weight)) in chunk.iter().enumerate() {
+                let own = || results[position..].iter().step_by(chunk.len());
+                let is_idle = moves.is_none() && own().skip(1).all(|it| *it == results[position]);
+                let mut last: Option<(&Result<K::State, Outcome>, _)> = None;
+                for (result, effect) in own().zip(&stage.cases) {
+                    let number = match last {
+                        Some((known, number)) if known == result => number,
+                        _ => result.as_ref().map(|it| next.number(*it) as u32).map_err(|it| *it),
+                    };
+                    last = Some((result, number));
                     if let Some(moves) = &mut moves {
-                        moves.push(result);
+                        moves.push(number);
                         continue;
                     }
-                    let sum = match result {
+                    let sum = match number {
                         Ok(number) => &mut next.states[number as usize].1,
                         Err(outcome) => outcomes.entry(outcome).or_insert(Value::ZERO),
                     };
+                    let factor = if is_idle { Value::ONE } else { effect.weight };
                     *sum = builder.add_product(*sum, *weight, factor);
+                    if is_idle {
+                        break;
+                    }
                 }
             }
         }
@@ -175,4 +183,16 @@ fn sweep<K: Rule>(
     debug_assert!(states.is_empty(), "the last stage settles every state");
     drop((states, next, rule));
     moves.map_or(Ok(outcomes), |moves| moves.weigh(builder, budget))
+}
+
+/// Appends what one case makes of each state.
+#[inline(never)]
+fn follow<K: Rule>(
+    rule: &mut K,
+    states: &[(K::State, Value)],
+    stage: &Stage,
+    effect: &Effect,
+    results: &mut Vec<Result<K::State, Outcome>>,
+) {
+    results.extend(states.iter().map(|(state, _)| rule.next(state, stage, effect)));
 }
