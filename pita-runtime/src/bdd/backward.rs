@@ -3,11 +3,20 @@
 //! Gates get variables of their own, and are replaced by their definitions, the last gate first.
 //! What lies below that gate in the order is final, so a long chain takes linear time.
 
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
 use super::cudd::{Bdd, Manager};
 use super::forward::join;
 use super::{Encoding, Truth};
 use crate::error::Result;
 use crate::formula::{Formula, Gate, Lit, Op};
+use crate::lists::Lists;
+use crate::sort::sort_by;
+
+/// A disjunction is factored if its conjunctions have more inputs than this on average.
+const LONG: usize = 2;
 
 /// Which gates get a variable. A conjunction that only disjunctions read is part of their
 /// definitions instead.
@@ -67,8 +76,68 @@ impl<'m> Backward<'_, 'm> {
             Gate::Pick { var, .. } => return self.encoding.pick(self.manager, var, gate),
             Gate::Join { op, .. } => op,
         };
-        let mut inputs: Vec<Bdd<'m>> =
-            self.formula.inputs(gate).iter().map(|&lit| self.read(lit)).collect::<Result<_>>()?;
+        if op == Op::Or && self.has_long_conjunctions(gate) {
+            return self.factored(gate);
+        }
+        let inputs = self.formula.inputs(gate).iter().map(|&lit| self.read(lit));
+        self.join(op, inputs.collect::<Result<_>>()?)
+    }
+
+    /// The conjuncts of an input of a disjunction.
+    fn conjuncts<'l>(&'l self, input: &'l Lit) -> &'l [Lit] {
+        let is_inlined = !input.is_negated()
+            && self.variables[input.gate()].is_none()
+            && self.formula.op(input.gate()) == Some(Op::And);
+        if is_inlined { self.formula.inputs(input.gate()) } else { std::slice::from_ref(input) }
+    }
+
+    fn has_long_conjunctions(&self, gate: usize) -> bool {
+        let inputs = self.formula.inputs(gate);
+        let conjuncts: usize = inputs.iter().map(|input| self.conjuncts(input).len()).sum();
+        let has_empty = inputs.iter().any(|input| self.conjuncts(input).is_empty());
+        inputs.len() > 2 && conjuncts > LONG * inputs.len() && !has_empty
+    }
+
+    /// A disjunction by Horner's rule. A BDD shares only what lies at its bottom, so the literals
+    /// that conjunctions share at the top are joined in once for all of them.
+    fn factored(&self, gate: usize) -> Result<Bdd<'m>> {
+        let (mut tops, mut terms, mut term) = (FxHashMap::default(), Lists::default(), Vec::new());
+        for input in self.formula.inputs(gate) {
+            for &lit in self.conjuncts(input) {
+                let top = match tops.entry(lit) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(place) => *place.insert(self.read(lit)?.top()),
+                };
+                term.push((top, lit));
+            }
+            self.manager.budget().tick(4 * term.len())?;
+            term.sort_unstable();
+            terms.push(term.drain(..));
+        }
+        let mut terms: Vec<&[_]> = terms.iter().collect();
+        sort_by(&mut terms, self.manager.budget(), Ord::cmp)?;
+        // For each length of the last term's prefix, what has followed that prefix so far.
+        let (mut sums, mut last): (_, &[_]) = (vec![Vec::new()], &[]);
+        for term in terms.into_iter().chain([&[][..]]) {
+            let shared = last.iter().zip(term).take_while(|(a, b)| a == b).count();
+            for &(_, lit) in last[shared..].iter().rev() {
+                let rest = self.join(Op::Or, sums.pop().unwrap_or_default())?;
+                let length = sums.len() - 1;
+                sums[length].push(self.read(lit)?.and(&rest)?);
+            }
+            if !term.is_empty() {
+                sums.resize_with(term.len() + 1, Vec::new);
+                sums[term.len()].push(self.manager.one());
+            }
+            last = term;
+        }
+        self.join(Op::Or, sums.swap_remove(0))
+    }
+
+    fn join(&self, op: Op, mut inputs: Vec<Bdd<'m>>) -> Result<Bdd<'m>> {
+        if inputs.len() == 1 {
+            return Ok(inputs.swap_remove(0));
+        }
         // From the bottom, each step only puts nodes on top of the last, and all of them stay.
         inputs.sort_by_cached_key(|input| std::cmp::Reverse(input.top()));
         if op == Op::And {

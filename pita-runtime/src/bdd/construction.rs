@@ -26,7 +26,7 @@ impl Construction {
         let room = formula.room(72, 16) + formula.variables.len() * 40;
         let _room = budget.reserve(room)?;
         let order = match method {
-            Method::Backward => order::first_read(formula, &backward::atoms(formula)),
+            Method::Backward => order::for_substitution(formula, &backward::atoms(formula)),
             Method::Forward | Method::Sifting(_) => order::first_read(formula, &[]),
             Method::Reversed => order::first_read(formula, &[]).into_iter().rev().collect(),
             Method::Weighted => order::by_weight(formula, budget)?,

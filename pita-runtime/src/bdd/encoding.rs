@@ -59,6 +59,7 @@ impl Encoding {
             this.owners.extend(std::iter::repeat_n(var, bits as usize));
             this.picks[var].iter().zip(0..).for_each(|(&(_, gate), case)| this.cases[gate] = case);
         }
+        this.atoms.sort_unstable();
         this
     }
 

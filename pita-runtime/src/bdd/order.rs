@@ -1,8 +1,11 @@
 //! Variable orders that can be told from the formula alone.
 
 use crate::error::Result;
-use crate::formula::Formula;
+use crate::formula::{Formula, Op};
 use crate::limits::Budget;
+
+/// By what factor conjunctions must read late gates more than early ones for those to go on top.
+const LOPSIDED: usize = 4;
 
 /// What takes a place in the order.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +23,26 @@ pub(super) fn first_read(formula: &Formula, is_atom: &[bool]) -> Vec<Level> {
         let new = read.filter(|pick| !std::mem::replace(&mut seen[pick.0 as usize], true));
         order.extend(new.map(|(var, _)| Level::Variable(var)));
         order.extend((is_atom.get(gate) == Some(&true)).then_some(Level::Gate(gate as u32)));
+    }
+    order
+}
+
+/// [`first_read`], for going backwards. If the conjunctions of a disjunction agree on the latest gates
+/// and differ in earlier ones, as a decision list does, it is small only with the latest on top.
+pub(super) fn for_substitution(formula: &Formula, is_atom: &[bool]) -> Vec<Level> {
+    let (mut early, mut late) = (0, 0);
+    for gate in (0..formula.gates.len()).filter(|&gate| formula.op(gate) == Some(Op::Or)) {
+        let conjunctions = formula.inputs(gate).iter().filter(|lit| !is_atom[lit.gate()]);
+        let read = conjunctions.flat_map(|lit| formula.inputs(lit.gate())).map(|lit| lit.gate());
+        let read = read.filter(|&input| is_atom[input]);
+        let readers = |end: Option<usize>| read.clone().filter(|&own| Some(own) == end).count();
+        (early, late) = (early + readers(read.clone().min()), late + readers(read.clone().max()));
+    }
+    let mut order = first_read(formula, is_atom);
+    if late > LOPSIDED * early {
+        order.retain(|level| matches!(level, Level::Variable(_)));
+        let atoms = (0..is_atom.len() as u32).rev().filter(|&gate| is_atom[gate as usize]);
+        order.splice(..0, atoms.map(Level::Gate));
     }
     order
 }
