@@ -14,6 +14,8 @@ const FIRST_LOOK: usize = 100;
 const CHAIN: usize = 500;
 /// The share of an order that is seldom the best.
 const OUTSIDER: f64 = 0.05;
+/// By what factor an order's share grows once it has the roots, and has only to finish.
+const FINISHING: f64 = 8.0;
 /// Sifting is slow, so it joins only after the others have had this much work.
 const BEFORE_SIFTING: usize = 20_000_000;
 
@@ -77,6 +79,11 @@ impl Race {
         self.runners[self.next()].wish
     }
 
+    /// By what factor it deserves more than its share among other methods.
+    pub fn promise(&self) -> f64 {
+        if self.runners[self.next()].has_roots() { FINISHING } else { 1.0 }
+    }
+
     fn next(&self) -> usize {
         let due = |runner: &Runner| (runner.spent as f64 + runner.wish as f64) / runner.share;
         let numbered = self.runners.iter().map(due).enumerate();
@@ -107,9 +114,11 @@ impl Race {
                 .and_then(|_others| runner.turn(formula, self.wide, budget, finish));
             match outcome {
                 Ok(Some(done)) => {
-                    let start = Instant::now();
-                    self.lost_time += self.runners.drain(..).map(|r| r.time).sum::<Duration>();
-                    self.lost_time += start.elapsed();
+                    // Freeing the losers' managers is part of what they cost.
+                    let (start, spent) = (Instant::now(), self.runners.iter().map(|it| it.time));
+                    let spent: Duration = spent.sum();
+                    self.runners.clear();
+                    self.lost_time += spent + start.elapsed();
                     return Ok(Some(done));
                 }
                 Ok(None) => self.wait(runner, budget),
@@ -128,8 +137,9 @@ impl Race {
 
     /// Puts a runner back in line.
     fn wait(&mut self, mut runner: Runner, budget: &Budget) {
-        if runner.construction.as_ref().is_some_and(Construction::has_roots) {
-            (runner.share, runner.wish) = (runner.share * 8.0, runner.spent.saturating_mul(4));
+        if runner.has_roots() {
+            (runner.share, runner.wish) =
+                (runner.share * FINISHING, runner.spent.saturating_mul(4));
         } else if runner.method == Method::Backward
             && (runner.spent > self.chain || runner.steps() == 0)
         {
@@ -151,6 +161,10 @@ impl Race {
 impl Runner {
     fn bytes(&self) -> usize {
         self.construction.as_ref().map_or(0, Construction::bytes)
+    }
+
+    fn has_roots(&self) -> bool {
+        self.construction.as_ref().is_some_and(Construction::has_roots)
     }
 
     fn is_static(&self) -> bool {

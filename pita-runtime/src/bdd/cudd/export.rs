@@ -1,4 +1,5 @@
 //! Plain copies of BDDs, which outlive their manager.
+#![allow(unsafe_code)]
 
 use rustc_hash::FxHashMap;
 
@@ -32,23 +33,37 @@ impl Manager {
     fn copy(&self, roots: &[Bdd<'_>]) -> Result<Diagram> {
         let mut nodes: Vec<_> = (0..2).map(|i| Node { var: u32::MAX, high: i, low: i }).collect();
         let mut copies = FxHashMap::from_iter([(self.zero().id(), 0), (self.one().id(), 1)]);
-        let mut pending: Vec<_> = roots.iter().rev().cloned().collect();
-        while let Some(bdd) = pending.pop() {
-            self.budget().tick(10)?;
-            if copies.contains_key(&bdd.id()) {
-                continue;
-            }
-            let (var, (high, low)) = bdd.top().zip(bdd.branches()).expect("constants have copies");
-            match (copies.get(&high.id()), copies.get(&low.id())) {
-                (Some(&high), Some(&low)) => {
-                    self.budget().fit(self.bytes() + nodes.len() * BYTES_PER_NODE)?;
-                    self.budget().make_room(&mut copies)?;
-                    copies.insert(bdd.id(), nodes.len() as u32);
-                    nodes.push(Node { var, high, low });
+        for root in roots {
+            // The nodes from the root down, each with the copy of its high branch once that is made.
+            let mut path = Vec::new();
+            // SAFETY: copying runs no operation of the manager.
+            let mut next = unsafe { root.view() };
+            'root: loop {
+                let mut copy = loop {
+                    if let Some(&known) = copies.get(&next.id()) {
+                        break known;
+                    }
+                    let (var, high, low) = next.decision().expect("constants have copies");
+                    path.push((std::mem::replace(&mut next, high), var, low, None));
+                };
+                loop {
+                    match path.last_mut() {
+                        None => break 'root,
+                        Some((_, _, low, high @ None)) => {
+                            (next, *high) = (*low, Some(copy));
+                            break;
+                        }
+                        Some(&mut (own, var, _, Some(high))) => {
+                            self.budget().tick(20)?;
+                            self.budget().fit(self.bytes() + nodes.len() * BYTES_PER_NODE)?;
+                            self.budget().make_room(&mut copies)?;
+                            nodes.push(Node { var, high, low: copy });
+                            copy = nodes.len() as u32 - 1;
+                            copies.insert(own.id(), copy);
+                            path.pop();
+                        }
+                    }
                 }
-                (None, Some(_)) => pending.extend([bdd, high]),
-                (Some(_), None) => pending.extend([bdd, low]),
-                (None, None) => pending.extend([bdd, low, high]),
             }
         }
         Ok(Diagram { nodes, roots: roots.iter().map(|root| copies[&root.id()]).collect() })

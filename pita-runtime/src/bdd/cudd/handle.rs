@@ -3,6 +3,7 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
 use std::ops::Not;
 use std::ptr;
 
@@ -126,6 +127,40 @@ impl<'m> Bdd<'m> {
     /// Tells the function from all others, for as long as it is held.
     pub(super) fn id(&self) -> usize {
         self.node.addr()
+    }
+
+    /// # Safety
+    /// No sifting runs while the result or a view of a branch is in use.
+    pub(super) unsafe fn view(&self) -> View<'_> {
+        // SAFETY: the manager is live.
+        let one = unsafe { sys::Cudd_ReadOne(self.manager.raw()) };
+        View { node: self.node, one, root: PhantomData }
+    }
+}
+
+/// A part of a BDD that is held. Walking these writes to no node, as counting references would.
+#[derive(Clone, Copy)]
+pub(super) struct View<'b> {
+    node: *mut DdNode,
+    one: *mut DdNode,
+    root: PhantomData<&'b DdNode>,
+}
+
+impl View<'_> {
+    /// See [`Bdd::id`].
+    pub fn id(self) -> usize {
+        self.node.addr()
+    }
+
+    /// The top variable, and the function when that is true and when it is false.
+    pub fn decision(self) -> Option<(u32, Self, Self)> {
+        let sign = self.node.addr() & 1;
+        let branch = |child: *mut DdNode| Self { node: child.map_addr(|it| it ^ sign), ..self };
+        // SAFETY: the root holds the node, which is no constant and so has two children.
+        (self.node.addr() ^ sign != self.one.addr()).then(|| unsafe {
+            let (high, low) = (sys::Cudd_T(self.node), sys::Cudd_E(self.node));
+            (sys::Cudd_NodeReadIndex(self.node), branch(high), branch(low))
+        })
     }
 }
 

@@ -50,11 +50,11 @@ impl Contender for Diagrams<'_> {
     }
 
     fn wish(&self) -> Option<Wish> {
-        let work = match &self.started {
-            Some((_, race)) => race.wish() as f64,
-            None => 20_000.0 + FIRST_TURN * self.problem.formula.size() as f64,
+        let (work, promise) = match &self.started {
+            Some((_, race)) => (race.wish() as f64, race.promise()),
+            None => (20_000.0 + FIRST_TURN * self.problem.formula.size() as f64, 1.0),
         };
-        Some(Wish { work, share: self.share })
+        Some(Wish { work, share: self.share * promise })
     }
 
     fn explore(&mut self, solver: &mut Solver, work: f64) -> Result<Progress> {

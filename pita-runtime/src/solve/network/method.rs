@@ -16,6 +16,10 @@ const READING: f64 = 12.0;
 const PLANNING: f64 = 150.0;
 /// A better order seldom saves as much as a plan that costs more would need.
 const WITHIN_REACH: f64 = 1e12;
+/// The search for an order has stalled after so many that have not halved the cost, if the plan
+/// costs as much as [`FAR_OFF`] more of them.
+const PATIENCE: usize = 8;
+const FAR_OFF: f64 = 2000.0;
 /// Without a plan after so many orders, the network is too wide.
 const MOST_FAILED_ORDERS: usize = 6;
 
@@ -39,6 +43,9 @@ struct Planning {
     may_regroup: bool,
     /// The work of the last turn.
     work: f64,
+    /// The turns since the cost was last halved, and what it became then.
+    fruitless: usize,
+    record: f64,
 }
 
 struct Running {
@@ -62,7 +69,9 @@ impl<'p> Elimination<'p> {
                     return Ok(Progress::Solved(Solution::impossible(problem.goals)));
                 }
                 let work = (budget.work() - start) as f64 / 2.0;
-                self.phase = Phase::Planning(Box::new(Planning { network, may_regroup, work }));
+                let record = network.cost();
+                let planning = Planning { network, may_regroup, work, fruitless: 0, record };
+                self.phase = Phase::Planning(Box::new(planning));
                 return Ok(Progress::Paused);
             }
             let Some(looser) = looser else { break };
@@ -73,6 +82,11 @@ impl<'p> Elimination<'p> {
 }
 
 impl Planning {
+    /// Whether further orders have stopped paying, with a plan that costs far more than they do.
+    fn has_stalled(&self) -> bool {
+        self.fruitless >= PATIENCE && self.network.cost() > FAR_OFF * self.work
+    }
+
     fn improve(&mut self, problem: &Problem, solver: &mut Solver) -> Result<()> {
         let budget = solver.budget;
         if self.network.orderer.trials() == 0 || !std::mem::take(&mut self.may_regroup) {
@@ -128,6 +142,7 @@ impl Contender for Elimination<'_> {
             {
                 let share = match planning.network.orderer.trials() {
                     // The more orders have been tried, the less likely the next is the best.
+                    _ if planning.has_stalled() && planning.network.cost() < WITHIN_REACH => 0.3,
                     trials if planning.network.cost() < WITHIN_REACH => {
                         (8.0 / (1.0 + trials as f64 / 16.0)).max(0.5)
                     }
@@ -150,6 +165,10 @@ impl Contender for Elimination<'_> {
             Phase::Grouped(families) => return self.plan(*families, solver),
             Phase::Planning(mut planning) => {
                 planning.improve(self.problem, solver)?;
+                planning.fruitless += 1;
+                if planning.network.cost() < planning.record / 2.0 {
+                    (planning.fruitless, planning.record) = (0, planning.network.cost());
+                }
                 let network = &planning.network;
                 if network.plan.is_none() && network.orderer.trials() >= MOST_FAILED_ORDERS {
                     return Ok(Progress::GaveUp);
