@@ -24,8 +24,12 @@ use crate::solve::{Roots, Solver};
 
 /// With fewer derivations, the other methods are worth a look.
 const FEWEST_DERIVATIONS: usize = 1 << 15;
-/// About what it takes to simplify a formula and plan for it, for each derivation.
+/// About what it takes to simplify a formula and plan for it, for each derivation, and twice
+/// that for each rule.
 const SIMPLIFYING: f64 = 150.0;
+/// The part of that which may go into further orders, and how many those may be.
+const EXPLORING: f64 = 0.25;
+const MOST_ORDERS: usize = 8;
 
 impl Solver<'_> {
     /// The solution, if the lineages are such a network and its plan is cheap.
@@ -83,7 +87,16 @@ impl Solver<'_> {
         if network.tables.is_impossible {
             return Ok(Some(Solution::impossible(goals)));
         }
-        let worth = if self.strategy.forced { 1e7 } else { SIMPLIFYING * derivations as f64 };
+        let size = derivations + 2 * read.sources.len();
+        let worth = if self.strategy.forced { 1e7 } else { SIMPLIFYING * size as f64 };
+        let end = budget.work() as f64 + EXPLORING * worth;
+        while network.cost() > EXPLORING * worth
+            && (budget.work() as f64) < end
+            && network.orderer.trials() < MOST_ORDERS
+            && !network.orderer.is_exhausted()
+        {
+            network.try_another_order(budget)?;
+        }
         if network.cost() > worth {
             return Ok(None);
         }
