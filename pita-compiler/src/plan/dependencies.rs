@@ -58,11 +58,11 @@ pub(super) fn analyse(
     let mut edges: Vec<Vec<usize>> = vec![Vec::new(); predicates.len()];
     let mut with_bodies = Vec::new();
     for rule in rules {
-        let builds = builds(rule, terms);
+        let (clause, builds) = (&clauses[rule.clause], builds(rule, terms));
         let own = Traits {
             uncertain: rule.key.is_some(),
-            may_fault: builds || !lookahead::is_safe(rule, &clauses[rule.clause], terms),
-            joins: lookahead::joins(rule, terms),
+            may_fault: builds || !lookahead::is_safe(rule, clause, terms),
+            joins: !clause.names.is_empty() && lookahead::joins(rule, terms),
             builds,
             ..Traits::default()
         };

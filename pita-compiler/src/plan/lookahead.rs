@@ -70,21 +70,20 @@ impl Lookahead {
 
 /// Whether a rule only calls, and its calls bind all that its heads and its choice need.
 pub(super) fn is_safe(rule: &Rule, clause: &Clause, terms: &Terms) -> bool {
-    let mut bound = HashSet::new();
-    for step in &rule.steps {
-        match step {
-            Step::Call(_) => step.each_var(terms, &mut |var| _ = bound.insert(var)),
-            Step::AsWritten(_) => {}
-            _ => return false,
-        }
+    let only_calls =
+        rule.steps.iter().all(|step| matches!(step, Step::Call(_) | Step::AsWritten(_)))
+            && !matches!(rule.chooses(clause), Some(Chooses::Value { .. }))
+            && rule.computed(clause).is_empty();
+    if !only_calls || clause.names.is_empty() {
+        return only_calls;
     }
+    let mut bound = HashSet::new();
+    rule.steps.iter().for_each(|step| step.each_var(terms, &mut |var| _ = bound.insert(var)));
     let mut is_bound = rule.key.iter().flatten().all(|var| bound.contains(var));
     for head in &rule.heads {
         terms.each_var(head.term, &mut |var, _| is_bound &= bound.contains(&var));
     }
     is_bound
-        && !matches!(rule.chooses(clause), Some(Chooses::Value { .. }))
-        && rule.computed(clause).is_empty()
 }
 
 /// Whether a later step of a rule has a variable that the first lacks.

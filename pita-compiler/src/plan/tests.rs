@@ -284,3 +284,32 @@ fn traits_are_inherited() {
     assert_eq!(having(|traits| traits.uncertain), ["edge", "coin", "heads", "path", "liar", "any"]);
     assert_eq!(having(|traits| traits.grows), ["count", "any"]);
 }
+
+#[test]
+fn a_call_looks_ahead_only_past_safe_calls_to_a_cheap_one() {
+    let looks_ahead = |text: &str| {
+        let (plan, read) = plan_text(&format!("a(1). e(1,2). {text}"));
+        let rule = plan.rules.last().expect("the program has rules");
+        let mut known = Vec::new();
+        read.text.terms.each_var(rule.heads[0].term, &mut |var, _| known.push(var));
+        let is_met = |var| known.contains(&var);
+        super::Lookahead::find(&rule.steps, &is_met, &plan.traits, &read.text.terms).is_some()
+    };
+    for filtered in [
+        "p(X) :- a(Y), e(X,Y).",
+        "v(X,Y) :- e(Y,X), a(X). p(X) :- a(Y), X \\== Y, v(X,Y).",
+        "p(X) :- a(Y), p(Y), e(X,Y).",
+    ] {
+        assert!(looks_ahead(filtered), "{filtered}");
+    }
+    for other in [
+        "p(X) :- a(X), e(X,_).",
+        "p(X) :- a(Y), Y > 0, e(X,Y).",
+        "q(Y) :- Y > 0. p(X) :- a(Y), q(Y), e(X,Y).",
+        "0.5::v(X,Y). p(X) :- a(Y), v(X,Y).",
+        "v(X,Y) :- e(X,Z), e(Z,Y). p(X) :- a(Y), v(X,Y).",
+        "v(X,Y) :- e(X,Y). v(X,Y) :- v(Y,X). p(X) :- a(Y), v(X,Y).",
+    ] {
+        assert!(!looks_ahead(other), "{other}");
+    }
+}
