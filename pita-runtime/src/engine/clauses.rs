@@ -59,6 +59,14 @@ pub struct Walk {
     pub stop: Option<[usize; 2]>,
 }
 
+impl Heads<'_> {
+    /// Whether a head with this label may match a call with this [key](Engine::key).
+    #[inline]
+    pub(crate) fn admits(key: Id, label: Id) -> bool {
+        key.admits(label) || label == Id::ANY
+    }
+}
+
 impl Engine {
     /// The call's argument in this column if that is ground, and otherwise [`Id::ANY`].
     #[inline]
@@ -91,7 +99,7 @@ impl Engine {
             labels = &labels[self.share_body(call, heads, rule)?..];
         }
         for &(head, label) in labels {
-            if key.admits(label) || label == Id::ANY {
+            if Heads::admits(key, label) {
                 rule(self, call, head)?;
             }
         }

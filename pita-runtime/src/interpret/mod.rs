@@ -13,7 +13,7 @@ use pita_syntax::image::PredicateId;
 
 use crate::engine::{Call, Engine, Heads};
 use crate::error::Result;
-use crate::term::{Id, Term};
+use crate::term::Term;
 use crate::text::Reading;
 
 /// A closure of the host program. A test gives any term if it holds.
@@ -110,7 +110,7 @@ pub(crate) fn solve(cx: &mut Engine, call: Call) -> Result<()> {
                 Run::Heads { rule, labels, alike } => {
                     let rule = &code.rules[*rule];
                     if let [(head, label)] = labels[..] {
-                        if key.admits(label) || label == Id::ANY {
+                        if Heads::admits(key, label) {
                             rule::start(cx, rule, call, head)?;
                         }
                     } else {
