@@ -10,8 +10,11 @@ use crate::reserve::bytes_of;
 use crate::table::{Marks, Mode, Subgoal};
 use crate::term::Id;
 
+/// The compiler's `MOST_NEGATED_VARIABLES`, which a model without the interpreter cannot name.
+const MOST_VARIABLES: usize = 4;
+
 /// The values of a run's variables, and then [`Id::ANY`].
-type Values = [Id; 4];
+type Values = [Id; MOST_VARIABLES];
 
 /// The last literal of a run: the run before it, if any, its predicate and its arguments.
 pub type Negation<'a> = (Option<u32>, PredicateId, &'a [Id]);
@@ -53,6 +56,7 @@ impl Engine {
         values: &[Id],
         literal: &dyn Fn(u32) -> Negation<'a>,
     ) -> Result<bool> {
+        debug_assert!(values.len() <= MOST_VARIABLES);
         let values: Values = std::array::from_fn(|i| values.get(i).copied().unwrap_or(Id::ANY));
         let is_plain = !Id::any_open(&values)
             && !self.stack[at.call.0].activation.replayed

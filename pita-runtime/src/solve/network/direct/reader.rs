@@ -32,7 +32,7 @@ pub(super) struct Reader<'g> {
     graph: &'g Graph,
     claims: Claims<'g>,
     formula: Formula,
-    /// For each atom, how many derivations it has, and their sum.
+    /// For each atom, how many derivations it has, and those of all atoms.
     counts: Vec<u32>,
     derivations: usize,
     /// Whether any lineages are read that can be, however unlike a network they are.
