@@ -289,6 +289,11 @@ pita::lpad! {
     student_at_last(X) :- listed(X), student(X).
     courses(X, Cs) :- findall(C, (course(C), takes(X, C)), Cs).
 
+    // `enrolled/1` is recursive, but Prolog meets no loop in it.
+    enrolled(X) :- listed(X).
+    enrolled(X) :- attends(-1, X), enrolled(X).
+    timetable(X, Day) :- course(C), enrolled(X), takes(X, C), Day is -C.
+
     // Both ends of `attends` are called first, and one of them is still being derived.
     known(X) :- listed(X).
     known(X) :- course(C), known(Y), attends(Y, C), X is Y + 2000, X < 4000.
@@ -313,6 +318,8 @@ fn a_body_in_a_poor_order_is_no_product() {
     }
     // Solutions come in the order of the courses, not of the facts.
     assert_close(model.prob(campus::courses(1, Term::list([7, 8]))).unwrap(), 0.25);
+    let days = model.answers(campus::timetable(1, Term::any())).unwrap();
+    assert_eq!(days.iter().map(|day| day.arg(1).unwrap()).collect::<Vec<i32>>(), [-7, -8]);
     model.add_certain(campus::attends(1, 0)).unwrap();
     assert_close(model.prob(campus::student(1)).unwrap(), 0.875);
 }

@@ -184,7 +184,7 @@ pub struct Lookahead {
     pub columns: [u16; 2],
     /// The variables that only the later call has, and that may be bound already.
     pub keys: Vec<Slot>,
-    /// A call between the two may be recursive.
+    /// A call between the two may be recursive. No step up to that reads the earlier call's row.
     pub skips_loops: bool,
 }
 

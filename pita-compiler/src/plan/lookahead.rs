@@ -36,8 +36,11 @@ impl Lookahead {
         let [Step::Call(first), later @ ..] = steps else { return None };
         let own = Some(terms.args(first.term)).filter(|args| args.len() <= MOST_ARGUMENTS)?;
         let column_of = |var| own.iter().position(|&arg| terms.var(arg) == Some(var));
-        let mut skips_loops = false;
+        let mut variables = HashSet::new();
+        steps[0].each_var(terms, &mut |var| _ = variables.insert(var));
+        let (mut skips_loops, mut reads_row) = (false, false);
         for step in later.iter().take(FARTHEST) {
+            step.each_var(terms, &mut |var| reads_row |= variables.contains(&var));
             let call = match *step {
                 Step::Call(call) if !traits[call.pred.index()].may_fault => call,
                 Step::Inspect(_)
@@ -61,6 +64,10 @@ impl Lookahead {
                 if let Some((shared, columns)) = shared.filter(|_| !keys.is_empty()) {
                     return Some(Self { call, shared, columns, keys, skips_loops });
                 }
+            }
+            // Whether Prolog loops must show whichever row is joined.
+            if callee.may_loop && reads_row {
+                return None;
             }
             skips_loops |= callee.may_loop;
         }

@@ -298,12 +298,13 @@ fn a_call_looks_ahead_only_past_safe_calls_to_a_cheap_one() {
     for filtered in [
         "p(X) :- a(Y), e(X,Y).",
         "v(X,Y) :- e(Y,X), a(X). p(X) :- a(Y), X \\== Y, v(X,Y).",
-        "p(X) :- a(Y), p(Y), e(X,Y).",
+        "p(X) :- a(Y), p(X), e(X,Y).",
     ] {
         assert!(looks_ahead(filtered), "{filtered}");
     }
     for other in [
         "p(X) :- a(X), e(X,_).",
+        "p(X) :- a(Y), p(Y), e(X,Y).",
         "p(X) :- a(Y), Y > 0, e(X,Y).",
         "q(Y) :- Y > 0. p(X) :- a(Y), q(Y), e(X,Y).",
         "0.5::v(X,Y). p(X) :- a(Y), v(X,Y).",

@@ -10,7 +10,7 @@ use super::cursor::{At, Resume, Rows, Source, Suspended};
 use super::resolve::Use;
 use crate::error::Result;
 use crate::program::PredicateId;
-use crate::table::{Activation, ColumnIndex, Marks, Mode, Status, Subgoal, TableId};
+use crate::table::{Activation, ColumnIndex, Mode, Status, Subgoal, TableId};
 use crate::term::Id;
 
 /// The most rows that are indexed between two checks of the limits.
@@ -24,7 +24,8 @@ pub struct Lookahead<'a> {
     pub args: &'a [Id],
     /// A column of the running call and one of the later call that have the same variable.
     pub columns: [u16; 2],
-    /// A call between the two may be one on which Prolog loops.
+    /// A call between the two may be one on which Prolog loops, which bears on the order of answers.
+    /// It is the same for each row, so the first row is joined in any case.
     pub skips_loops: bool,
 }
 
@@ -34,6 +35,7 @@ pub(super) struct Filter {
     table: TableId,
     /// See [`Lookahead::columns`].
     columns: [u16; 2],
+    skips_loops: bool,
 }
 
 impl Engine {
@@ -55,6 +57,7 @@ impl Engine {
         // A lazy world would draw choices that its goal does not need.
         if replayed
             || mode == Mode::General
+            || at.fresh != 0
             || self.drawing.is_some()
             || self.pruning.checks_calls_at(self.stack.top())
         {
@@ -67,11 +70,8 @@ impl Engine {
             return self.consume(at, frame, table, resume);
         }
         let subgoal = Subgoal { predicate: later.predicate, mode, args: later.args };
-        let filter = Filter { table: self.read(at, subgoal, Use::Whole)?, columns: later.columns };
-        if later.skips_loops {
-            // A replay, which spares no call, tells where Prolog ends.
-            self.stack.mark(at.call.0, Marks::CYCLIC | Marks::AVOIDABLE);
-        }
+        let Lookahead { columns, skips_loops, .. } = *later;
+        let filter = Filter { table: self.read(at, subgoal, Use::Whole)?, columns, skips_loops };
         match self.tables[table].status() {
             Status::Complete { start, len } => {
                 let rows =
@@ -97,9 +97,12 @@ impl Engine {
         filter: Filter,
         resume: Resume,
     ) -> Result<()> {
-        let Some(passing) = self.passing(table, &rows, filter)? else {
+        let Some(mut passing) = self.passing(table, &rows, filter)? else {
             return self.deliver(at, frame, rows, resume);
         };
+        if filter.skips_loops && rows.unread.contains(&0) && passing.first() != Some(&0) {
+            passing.insert(0, 0);
+        }
         self.holding(size_of_val(&passing[..]), |engine| {
             passing.iter().try_for_each(|&row| {
                 engine.deliver(at, frame, Rows { unread: row..row + 1, ..rows }, resume)
