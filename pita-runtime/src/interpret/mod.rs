@@ -13,7 +13,7 @@ use pita_syntax::image::PredicateId;
 
 use crate::engine::{Call, Engine, Heads};
 use crate::error::Result;
-use crate::term::{Id, Term};
+use crate::term::Term;
 use crate::text::Reading;
 
 /// A closure of the host program. A test gives any term if it holds.
@@ -82,10 +82,10 @@ impl Clone for Handle {
 }
 
 #[inline(always)]
-fn with_executable(
+fn with_executable<T>(
     cx: &mut Engine,
-    work: impl FnOnce(&mut Engine, &Executable) -> Result<()>,
-) -> Result<()> {
+    work: impl FnOnce(&mut Engine, &Executable) -> Result<T>,
+) -> Result<T> {
     let handle = cx.image.handle();
     let executable = handle.spare.pop().unwrap_or_else(|| Arc::clone(&handle.executable));
     let outcome = work(cx, &executable);
@@ -110,7 +110,7 @@ pub(crate) fn solve(cx: &mut Engine, call: Call) -> Result<()> {
                 Run::Heads { rule, labels, alike } => {
                     let rule = &code.rules[*rule];
                     if let [(head, label)] = labels[..] {
-                        if key.admits(label) || label == Id::ANY {
+                        if Heads::admits(key, label) {
                             rule::start(cx, rule, call, head)?;
                         }
                     } else {
