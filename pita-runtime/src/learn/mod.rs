@@ -2,7 +2,7 @@
 //!
 //! All that is learned is one vector of *cells*: a parameter, or what a choice leaves to no head. The
 //! [`Likelihood`] gives each cell's expected count, [`Rows`] turns counts into better values, and
-//! [`fit`] repeats the two.
+//! [`fit()`] repeats the two.
 
 mod fit;
 mod likelihood;
