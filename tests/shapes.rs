@@ -374,3 +374,21 @@ fn a_walk_passes_over_just_the_cells_that_no_clause_matches() {
         assert_eq!(model.prob(walks::either(99, x, Term::list(0..50))).unwrap(), wanted);
     }
 }
+
+pita::lpad! {
+    mod wildcards;
+
+    colour(C) :- between(1, 30, C).
+    colour(_).
+    owner(ada). paints(ada, 99). paints(bo, _).
+    shade(C) :- between(1, 30, C).
+    uses_any(X) :- owner(X), colour(C), paints(X, C).
+    uses_shade(X, C) :- X = bo, shade(C), paints(X, C).
+}
+
+#[test]
+fn a_row_that_is_a_variable_passes_every_filter() {
+    let mut model = model::<wildcards::Program>();
+    assert_eq!(model.prob(wildcards::uses_any("ada")).unwrap(), 1.0);
+    assert_eq!(model.answers(wildcards::uses_shade("bo", Term::any())).unwrap().len(), 30);
+}

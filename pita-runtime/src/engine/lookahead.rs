@@ -142,7 +142,7 @@ impl Engine {
     ) -> Option<Vec<u32>> {
         let mut terms: Vec<Id> =
             self.tables.answers(other).map(|(args, _)| args[other_column]).collect();
-        if index.has_open_row || Id::any_open(&terms) {
+        if index.has_open_row || !terms.iter().all(|term| term.is_ground()) {
             return None;
         }
         terms.sort_unstable();

@@ -115,7 +115,8 @@ impl AnswerSet {
     /// Takes an answer in canonical form. A large set may put it off until [`Self::flush`].
     #[inline(always)]
     pub fn receive(&mut self, args: &[Id], lineage: Lineage, graph: &mut Graph) {
-        if self.len <= self.sizes.cached && self.pending.is_empty() {
+        let fits_cache = self.len <= self.sizes.cached || self.index.hashed() == 0;
+        if fits_cache && self.pending.is_empty() {
             return self.insert(args, lineage, graph);
         }
         self.pending.reserve(args.len() + 1);

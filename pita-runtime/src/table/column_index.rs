@@ -29,7 +29,7 @@ impl ColumnIndex {
     pub fn extend(&mut self, end: u32, term_of: impl Fn(u32) -> Id) {
         for row in self.len()..end {
             let term = term_of(row);
-            self.has_open_row |= term.is_open();
+            self.has_open_row |= !term.is_ground();
             let link = match self.first(term, &term_of) {
                 Some(first) => std::mem::replace(&mut self.links[first as usize], row),
                 None => {

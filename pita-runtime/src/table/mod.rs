@@ -4,6 +4,7 @@
 //! solved, its answers gather in an [`answers::AnswerSet`] on the [`CompletionStack`].
 
 mod answers;
+mod bitmaps;
 mod column_index;
 mod row_index;
 mod stack;

@@ -2,7 +2,9 @@
 //!
 //! A fixpoint over a large table spends its time waiting for this memory. So the index is made of
 //! plain arrays, in which a row costs one cache miss and [`RowIndex::touch`] can start many at once.
+//! In front of those stand [`Bitmaps`], which take every row until the first that does not suit them.
 
+use super::bitmaps::{Bitmaps, Offer};
 use crate::term::{Id, hash_row};
 
 /// How many rows are looked up together.
@@ -35,9 +37,11 @@ struct Shard {
 
 #[derive(Default)]
 pub(super) struct RowIndex {
-    /// Holds the rows until there are shards.
+    bitmaps: Bitmaps,
+    /// Holds the other rows until there are shards.
     whole: Shard,
     shards: Vec<Shard>,
+    /// The rows that are hashed.
     len: usize,
     slots: usize,
 }
@@ -128,10 +132,19 @@ impl RowIndex {
         certain: bool,
         is_it: impl Fn(u32) -> bool,
     ) -> Found {
+        let (key, needs_row) = (key_of(args), !(certain && is_own_key(args)));
+        if self.len == 0 && !needs_row {
+            match self.bitmaps.offer(key) {
+                Offer::Known => return Found::Certain,
+                Offer::Taken => return Found::Nothing,
+                Offer::Declined => {}
+            }
+        } else if self.bitmaps.has(key) {
+            return Found::Certain;
+        }
         if self.len == SHARDED_FROM && self.shards.is_empty() {
             self.split();
         }
-        let key = key_of(args);
         let mixed = mix(key);
         let shard = self.shards.get_mut(shard_of(mixed)).unwrap_or(&mut self.whole);
         let mut slot = shard.home(mixed);
@@ -144,8 +157,7 @@ impl RowIndex {
             }
             slot = (slot + 1) & (shard.keys.len() - 1);
         }
-        let row = self.len as u32 | if certain { CERTAIN } else { 0 };
-        let needs_row = !(certain && is_own_key(args));
+        let row = (self.bitmaps.len() + self.len) as u32 | if certain { CERTAIN } else { 0 };
         match shard.reserve() {
             0 => shard.fill(slot, key, row, needs_row),
             grown => {
@@ -192,10 +204,17 @@ impl RowIndex {
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.len == 0
+        self.len + self.bitmaps.len() == 0
+    }
+
+    /// How many rows may each cost a cache miss.
+    #[inline]
+    pub fn hashed(&self) -> usize {
+        self.len
     }
 
     pub fn clear(&mut self) {
+        self.bitmaps.clear();
         if !self.shards.is_empty() {
             *self = Self::default();
         } else if std::mem::take(&mut self.len) > 0 {
@@ -207,7 +226,7 @@ impl RowIndex {
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.slots * 12
+        self.slots * 12 + self.bitmaps.bytes()
     }
 }
 
@@ -226,5 +245,21 @@ mod tests {
             assert_eq!(index.find_or_add(&args(row / 3), false, |_| true), expected(row / 3));
         }
         assert_eq!(index.shards.len(), 1 << SHARD_BITS);
+    }
+
+    #[test]
+    fn certain_rows_are_bits_until_they_turn_out_sparse() {
+        for (stride, is_dense) in [(1, true), (64, false)] {
+            let args = |row: u32| [Id((row / 1000) << 3), Id((row % 1000 * stride) << 3)];
+            let (mut index, rows) = (RowIndex::default(), 100_000);
+            for row in 0..rows {
+                assert_eq!(index.find_or_add(&args(row), true, |_| true), Found::Nothing);
+                assert_eq!(index.find_or_add(&args(row / 3), true, |_| true), Found::Certain);
+            }
+            assert_eq!(index.hashed() == 0, is_dense);
+            assert_eq!(index.find_or_add(&args(rows), false, |_| true), Found::Nothing);
+            assert_eq!(index.find_or_add(&args(rows), true, |_| true), Found::Row(rows));
+            assert_eq!(index.find_or_add(&args(7), false, |_| true), Found::Certain);
+        }
     }
 }
