@@ -97,6 +97,7 @@ fn main() -> pita::Result<()> {
     let chain: Vec<Edge> = (0..1414).map(|node| (node, node + 1)).collect();
     let successors = |node| [node + 1, 7 * node + 3, node * node + 11].map(|to| (node, to % 1000));
     let cyclic: Vec<Edge> = (0..1000).flat_map(successors).collect();
+    let scattered: Vec<Edge> = chain.iter().map(|&(from, to)| (from * 1009, to * 1009)).collect();
     let tree: Vec<Edge> = (2..2048).map(|node| (node / 2, node)).collect();
     let reach = [graph::reach_has_negative(), graph::reach_rows(pita::Term::any())];
     let peer = [graph::peer_has_negative(), graph::peer_rows(pita::Term::any())];
@@ -104,6 +105,12 @@ fn main() -> pita::Result<()> {
     println!("| program | rows | pita | Ascent | time over Ascent's |");
     println!("| --- | --- | --- | --- | --- |");
     compare("transitive closure of a chain", &chain, reach.clone(), datalog::closure)?;
+    compare(
+        "the same, with nodes far apart in number",
+        &scattered,
+        reach.clone(),
+        datalog::closure,
+    )?;
     compare("transitive closure of a cyclic graph", &cyclic, reach, datalog::closure)?;
     compare("same generation in a binary tree", &tree, peer, datalog::generation)
 }

@@ -27,8 +27,8 @@ pub struct Traits {
     pub searches: Option<Search>,
     /// It is more than safe Datalog, so some call of it may raise an error or never end.
     pub may_fault: bool,
-    /// One of its rules joins calls, so it may have far more answers than there are facts.
-    pub joins: bool,
+    /// It may have far more answers than there are facts: one of its rules joins calls, or it has many.
+    pub multiplies: bool,
     builds: bool,
     calls_any_goal: bool,
 }
@@ -38,7 +38,7 @@ impl Traits {
         self.uncertain |= callee.uncertain;
         self.may_loop |= callee.may_loop;
         self.may_fault |= callee.may_fault;
-        self.joins |= callee.joins;
+        self.multiplies |= callee.multiplies;
         self.builds |= callee.builds;
         self.calls_any_goal |= callee.calls_any_goal;
     }
@@ -56,18 +56,21 @@ pub(super) fn analyse(
 ) -> Vec<Traits> {
     let mut traits: Vec<Traits> = predicates.iter().map(own_traits).collect();
     let mut edges: Vec<Vec<usize>> = vec![Vec::new(); predicates.len()];
-    let mut with_bodies = Vec::new();
+    let (mut with_bodies, mut general_heads) = (Vec::new(), vec![0; traits.len()]);
     for rule in rules {
         let (clause, builds) = (&clauses[rule.clause], builds(rule, terms));
         let own = Traits {
             uncertain: rule.key.is_some(),
             may_fault: builds || !lookahead::is_safe(rule, clause, terms),
-            joins: !clause.names.is_empty() && lookahead::joins(rule, terms),
+            multiplies: !clause.names.is_empty() && lookahead::joins(rule, terms),
             builds,
             ..Traits::default()
         };
         for head in &rule.heads {
-            traits[head.pred.index()].inherit(own);
+            general_heads[head.pred.index()] += usize::from(!clause.names.is_empty());
+            let has_many = general_heads[head.pred.index()] > lookahead::MOST_RULES;
+            traits[head.pred.index()]
+                .inherit(Traits { multiplies: own.multiplies || has_many, ..own });
             if !rule.steps.is_empty() {
                 let vertex = edges.len();
                 edges[head.pred.index()].push(vertex);

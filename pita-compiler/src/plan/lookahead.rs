@@ -15,6 +15,8 @@ use crate::term::{Term, Terms, Var};
 /// linear in the size of a rule.
 const FARTHEST: usize = 8;
 const MOST_ARGUMENTS: usize = 32;
+/// Asked with a free argument, a view runs each of its rules, where a bound one might select few.
+pub(super) const MOST_RULES: usize = 16;
 
 /// See [`crate::lower::code::Lookahead`].
 pub struct Lookahead {
@@ -52,7 +54,7 @@ impl Lookahead {
             let (callee, args) = (traits[call.pred.index()], terms.args(call.term));
             let is_flat = |&arg: &Term| terms.is_ground(arg) || terms.var(arg).is_some();
             // Asking early must not cost more than a pass over the facts.
-            let is_cheap = !callee.may_loop && !callee.joins;
+            let is_cheap = !callee.may_loop && !callee.multiplies;
             if is_cheap && args.len() <= MOST_ARGUMENTS && args.iter().all(is_flat) {
                 let vars = (0..).zip(args).filter_map(|(at, &arg)| Some((at, terms.var(arg)?)));
                 let keys = vars.clone().map(|(_, var)| var);

@@ -313,4 +313,6 @@ fn a_call_looks_ahead_only_past_safe_calls_to_a_cheap_one() {
     ] {
         assert!(!looks_ahead(other), "{other}");
     }
+    let views: String = (0..20).map(|key| format!("v(X,{key}) :- a(X). ")).collect();
+    assert!(!looks_ahead(&format!("{views} p(X) :- a(Y), v(X,Y).")));
 }
