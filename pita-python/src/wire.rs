@@ -1,7 +1,7 @@
 //! Values as bytes, for `pickle`. postcard's format is stable, and sets no limit on nesting.
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde_core::Serialize;
+use serde_core::de::DeserializeOwned;
 
 use crate::error::{Failure, Result};
 
