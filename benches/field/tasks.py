@@ -107,7 +107,7 @@ def network_em(pita: Pita, data: Path | None) -> Row:
     blank.generateCPTs()
     start = pita.file("blank.bif", "")
     pyagrum.saveBN(blank, start)
-    own, found = pita.run("learn", start, "--examples", rows, "--tolerance", "1e-4")
+    own, found = pita.run("learn", start, "--examples", rows, "--tolerance", "1e-6")
 
     learner = pyagrum.BNLearner(rows, truth, ["?"])
     learner.useEM(1e-4)
